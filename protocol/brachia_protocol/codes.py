@@ -1,0 +1,83 @@
+"""The numbered names of the protocol. A number, once released, keeps its meaning."""
+
+from enum import IntEnum
+
+
+class Code(IntEnum):
+    """A number on the wire and a lower-case word everywhere else."""
+
+    @property
+    def word(self) -> str:
+        return self.name.lower().replace("_", "-")
+
+
+class Mode(Code):
+    IDLE = 0
+    STARTING = 1
+    LOWERING = 2
+    FAULT = 3
+    PROBE = 4
+    HOLD = 5
+    TRANSPARENT = 6
+    SUPPORT = 7
+    PASSIVE = 8
+    ASSIST = 9
+    RESIST = 10
+    IMPEDANCE = 11
+    FORCE = 12
+
+
+class Posture(Code):
+    FIXED_TORSO = 0
+    SAGITTAL = 1
+    ADAPTIVE = 2
+
+
+class Strap(Code):
+    """Where the cuff is, and so which joint the strapped segment turns about."""
+
+    FOREARM = 0  # the whole arm is free
+    UPPER_ARM = 1  # the straight arm turns about the shoulder
+    FOREARM_ON_REST = 2  # the forearm turns about an elbow that lies on a rest
+
+
+class Sensor(Code):
+    NONE = 0
+    CAN = 1
+    ADC = 2
+
+
+class EventKind(Code):
+    MODE = 1
+    FAULT = 2
+    CLEARED = 3
+    ARRIVED = 4
+    STARVED = 5
+
+
+class Result(Code):
+    DONE = 0
+    UNKNOWN = 1
+    OUT_OF_RANGE = 2
+    NO_SESSION = 3
+    OTHER_VERSION = 4
+    FAULTED = 5
+    NO_PERSON = 6
+    NOT_IDLE = 7
+    BUSY = 8
+    OUT_OF_ORDER = 9
+    NOT_SAVED = 10
+
+
+REFUSALS = {
+    Result.UNKNOWN: "The board does not know this command. Run `brachia flash`.",
+    Result.OUT_OF_RANGE: "A value is outside the range that the board accepts.",
+    Result.NO_SESSION: "The board has restarted since this session began. Connect again.",
+    Result.OTHER_VERSION: "The board speaks another protocol version. Run `brachia flash`.",
+    Result.FAULTED: "A fault is latched. Remove its cause, then clear it.",
+    Result.NO_PERSON: "The board does not know who is in the cuff. Call set_person() first.",
+    Result.NOT_IDLE: "The motors must be off for this. Take the arm out, then call idle().",
+    Result.BUSY: "The robot is carrying or moving the arm. Change to transparent mode first.",
+    Result.OUT_OF_ORDER: "These path points do not follow the last ones, or do not fit yet.",
+    Result.NOT_SAVED: "The board could not write to its flash. Run `brachia flash`.",
+}

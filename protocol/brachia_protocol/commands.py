@@ -1,0 +1,151 @@
+"""Messages to the board. Every field is a 32-bit word with a range that the board enforces."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from construct import Struct
+
+from .codes import Mode, Posture, Strap
+from .fields import (
+    ANGLE,
+    COUNT,
+    DAMPING,
+    DIRECTION,
+    FORCE,
+    FRACTION,
+    LENGTH,
+    MASS,
+    MILLISECONDS,
+    STIFFNESS,
+    TORQUE,
+    field,
+)
+
+VERSION = 1
+PATH_INTERVAL = 0.02  # seconds between the points of a path
+PATH_CAPACITY = 128  # points that the board holds
+PATH_BATCH = 16  # points in one message
+PATH_LONGEST = 60_000  # points, which is 20 minutes
+RANGE_CONES = 4
+
+_PLACE = (-1.5, 1.5)
+_TURN = (-math.pi, math.pi)
+
+
+@dataclass(frozen=True)
+class Command:
+    """A message to the board. Its last accepted body can be read back under its `kind`."""
+
+    kind: int
+    name: str
+    doc: str
+    body: Struct
+    enters: Mode | None = None
+
+
+COMMANDS: dict[str, Command] = {}
+
+
+def _command(kind: int, name: str, doc: str, *fields: Any, enters: Mode | None = None) -> None:
+    COMMANDS[name] = Command(kind, name, doc, Struct(*fields), enters)
+
+
+# A mode that can carry the arm has this as its first field.
+_SUPPORT = field("support", FRACTION, "Share of the arm's weight to carry.", (0, 1))
+
+_command(
+    1, "hello",
+    "Begin a session; any motion ends in a hold. The reply carries the `identity` block.",
+    field("version", COUNT, "The host's protocol version.", (0, 65535)),
+)  # fmt: skip
+_command(2, "heartbeat", "Show that the host is alive. It has no sequence number and no reply.")
+_command(
+    3, "stream", "Start or stop telemetry.",
+    field("every", COUNT, "Send every nth tick's sample; 0 for none.", (0, 1000)),
+)  # fmt: skip
+_command(
+    4, "read", "Read part of a block, or the last accepted body of a command.",
+    field("block", COUNT, "A block's or a command's number.", (0, 255)),
+    field("offset", COUNT, "Where to start, in 32-bit words.", (0, 65535)),
+)  # fmt: skip
+_command(5, "clear", "Clear the latched fault. A robot that was holding goes on holding.")
+_command(6, "stop", "End any motion in a hold. It is never refused, and never starts the motors.")
+_command(7, "idle", "Lower the robot gently until it rests, then switch the motors off.")
+_command(8, "maintenance", "While idle: restart into the plain REPL, with no watchdog.")
+_command(
+    9, "zeros", "While idle: set the zeros, and store them in flash.",
+    field("drive", COUNT, "Each drive's position code in the park pose.", (0, 65535), count=3),
+    field("encoder", ANGLE, "Added to each passive joint's angle.", _TURN, count=3),
+)  # fmt: skip
+_command(
+    10, "person", "Say who is in the cuff. Refused while an arm is carried or moved.",
+    field("mass", MASS, "Body mass.", (10, 250)),
+    field("height", LENGTH, "Body height.", (0.8, 2.3)),
+    field("side", COUNT, "1 for the right arm, −1 for the left.", (-1, 1)),
+    field("upper_arm", LENGTH, "Shoulder to elbow.", (0.12, 0.45)),
+    field("forearm", LENGTH, "Elbow to wrist.", (0.1, 0.4)),
+    field("trunk", LENGTH, "Hip to shoulder.", (0.15, 0.7)),
+    field("cuff", LENGTH, "To the cuff from the joint above it.", (0.03, 0.45)),
+    field("shoulder", LENGTH, "The resting shoulder.", _PLACE, count=3),
+    field("heading", ANGLE, "Turn of the person about the vertical.", _TURN),
+    field("weight", FORCE, "The upward force that balances the arm.", (0, 120)),
+    field("balance", LENGTH, "To where that force balances it, like `cuff`.", (0.03, 0.45)),
+    field("strap", COUNT, "Where the cuff is.", (0, max(Strap))),
+    field("posture", COUNT, "The posture model.", (0, max(Posture))),
+)  # fmt: skip
+_command(
+    11, "range", "Keep the strapped segment's direction d where axis · d ≥ least, for four cones.",
+    field("axis", DIRECTION, "The cones' axes; zeros for none.", (-1, 1), count=3 * RANGE_CONES),
+    field("least", DIRECTION, "The cosine of each cone's half angle.", (-1, 1), count=RANGE_CONES),
+    field("force", FORCE, "A limit on cuff force below the robot's own; 0 for none.", (0, 150)),
+)  # fmt: skip
+_command(
+    12, "points", "Add points, 20 ms apart, to the path. A batch at 0 begins a new path.",
+    field("first", COUNT, "Index of the first point here.", (0, PATH_LONGEST)),
+    field("total", COUNT, "Points in the whole path.", (2, PATH_LONGEST)),
+    field("xyz", LENGTH, "Sixteen cuff positions.", _PLACE, count=3 * PATH_BATCH),
+)  # fmt: skip
+_command(
+    16, "probe", "From idle, for bring-up: drive small raw torques, with no model and no zero.",
+    field("torque", TORQUE, "For each motor, in its own direction.", (-12, 12), count=3),
+    field("quiet", COUNT, "Bit n leaves motor n + 1 unaddressed, to try its timeout.", (0, 7)),
+    enters=Mode.PROBE,
+)  # fmt: skip
+_command(17, "hold", "Hold the present pose, keeping the present support.", enters=Mode.HOLD)
+_command(18, "transparent", "Carry only the robot's own weight.", enters=Mode.TRANSPARENT)
+_command(19, "support", "Carry the arm's weight too.", _SUPPORT, enters=Mode.SUPPORT)
+_command(
+    20, "passive", "Carry the cuff to a point with minimum jerk, or along the path.",
+    _SUPPORT,
+    field("goal", LENGTH, "Where to go.", _PLACE, count=3),
+    field("duration", MILLISECONDS, "Time to the goal; 0 follows the path instead.", (0, 60)),
+    enters=Mode.PASSIVE,
+)  # fmt: skip
+_command(
+    21, "assist", "Let the person follow the path, and help as needed.",
+    _SUPPORT,
+    field("tunnel", LENGTH, "Radius of the free tunnel around the path.", (0.005, 0.15)),
+    field("assistance", FRACTION, "Share of full forward help to begin with.", (0, 1)),
+    enters=Mode.ASSIST,
+)  # fmt: skip
+_command(
+    22, "resist", "Oppose motion with a viscous load.",
+    _SUPPORT,
+    field("damping", DAMPING, "Force for each unit of speed.", (0, 100)),
+    enters=Mode.RESIST,
+)  # fmt: skip
+_command(
+    23, "impedance", "Tie the cuff to a point with a spring and a damper.",
+    _SUPPORT,
+    field("target", LENGTH, "The spring's anchor.", _PLACE, count=3),
+    field("stiffness", STIFFNESS, "The spring.", (0, 3000)),
+    field("damping", DAMPING, "The damper.", (0, 100)),
+    enters=Mode.IMPEDANCE,
+)  # fmt: skip
+_command(
+    24, "force", "Apply a force at the cuff.",
+    _SUPPORT,
+    field("force", FORCE, "Added to the support.", (-100, 100), count=3),
+    enters=Mode.FORCE,
+)  # fmt: skip

@@ -1,0 +1,191 @@
+"""The fault table: how each fault is found, what the board does, and what the user should do."""
+
+from dataclasses import dataclass
+
+from .codes import Code
+
+
+class Fault(Code):
+    NONE = 0
+    EMERGENCY_STOP = 1
+    HOST_SILENT = 2
+    BUS_OFF = 3
+    BUS_DEAD = 4
+    BUS_JAMMED = 5
+    DRIVE_SILENT = 6
+    DRIVE_ERROR = 7
+    DRIVE_LIMP = 8
+    DRIVE_JUMP = 9
+    DRIVE_WRAP = 10
+    ZERO_STALE = 11
+    ENCODER_SILENT = 12
+    ENCODER_JUMP = 13
+    ENCODER_FROZEN = 14
+    ADC_BUSY = 15
+    JOINT_LIMIT = 16
+    OVERSPEED = 17
+    OVERHEATED = 18
+    CUFF_RELEASED = 19
+    POSTURE = 20
+    TICK_ERROR = 21
+    TICK_OVERRUN = 22
+    TICK_STOPPED = 23
+    LOOP_HUNG = 24
+    BOARD_RESET = 25
+
+
+@dataclass(frozen=True)
+class Row:
+    """One fault. `{n}` in `message` is the event's detail: a motor or joint, counted from 1."""
+
+    detection: str
+    ticks: int | None  # from cause to reaction; None where that depends on the motion
+    message: str
+    remedy: str
+
+
+FAULTS = {
+    Fault.EMERGENCY_STOP: Row(
+        "The stop loop is open.", 1,
+        "The emergency stop is pressed, or its lead is broken.",
+        "Release it, then clear the fault.",
+    ),
+    Fault.HOST_SILENT: Row(
+        "No valid frame for `limits.heartbeat`, in a mode other than hold.", None,
+        "The board stopped hearing from the computer.",
+        "Check the USB lead and the program, then clear the fault.",
+    ),
+    Fault.BUS_OFF: Row(
+        "CAN1's bus-off count rose.", 2,
+        "The motor bus had so many errors that the board left it.",
+        "Check its termination and look for a short, then run `brachia doctor`.",
+    ),
+    Fault.BUS_DEAD: Row(
+        "No drive answers, and no frame is acknowledged.", 4,
+        "No motor answers: the motor bus is dead.",
+        "Check motor power and the CAN lead at the board, then run `brachia doctor`.",
+    ),
+    Fault.BUS_JAMMED: Row(
+        "The mailboxes stay full, without errors.", 4,
+        "The board cannot send: something else is filling the motor bus.",
+        "Remove every other device from CAN1, then run `brachia doctor`.",
+    ),
+    Fault.DRIVE_SILENT: Row(
+        "One drive misses three replies while the bus works.", 4,
+        "Motor {n} has not answered for 3 ms, though the bus works.",
+        "Check its power and CAN lead, then run `brachia doctor`.",
+    ),
+    Fault.DRIVE_ERROR: Row(
+        "An 8-byte reply carries an error code.", 2,
+        "Motor {n} reports {error}.",
+        "Remove the cause, then clear the fault.",
+    ),
+    Fault.DRIVE_LIMP: Row(
+        "A drive asked for over 2 N·m reports almost none, three times running.", 5,
+        "Motor {n} answers but gives no torque.",
+        "Take the arm out, park the robot and check motor power, then clear the fault.",
+    ),
+    Fault.DRIVE_JUMP: Row(
+        "A drive's angle moves over 0.1 rad in a tick.", 2,
+        "The angle of motor {n} jumped.",
+        "Take the arm out, park the robot and run `brachia zero`.",
+    ),
+    Fault.DRIVE_WRAP: Row(
+        "A drive's angle is within 2 % of the end of its span.", 2,
+        "The angle of motor {n} is about to wrap around.",
+        "Park the robot, switch motor power off and on, and run `brachia zero`.",
+    ),
+    Fault.ZERO_STALE: Row(
+        "After power-up or a long silence, a drive is not within 10° of its parked angle.", 1,
+        "Motor {n} does not read its parked angle, so its zero cannot be trusted.",
+        "Park the robot and clear the fault. If it is parked, run `brachia zero`.",
+    ),
+    Fault.ENCODER_SILENT: Row(
+        "Three missing replies, or three voltages out of range.", 4,
+        "The encoder of joint {n} gives no reading.",
+        "Check its lead, then run `brachia doctor`.",
+    ),
+    Fault.ENCODER_JUMP: Row(
+        "An encoder's angle moves over 0.1 rad in a tick.", 2,
+        "The encoder of joint {n} jumped.",
+        "Check its coupling, then clear the fault.",
+    ),
+    Fault.ENCODER_FROZEN: Row(
+        "A joint turning at over 1 rad/s gives the same reading four times.", 5,
+        "The encoder of joint {n} stopped changing in mid-motion.",
+        "Check its coupling, then clear the fault.",
+    ),
+    Fault.ADC_BUSY: Row(
+        "BUSY is high on three ticks.", 4,
+        "The ADC never finishes its conversion.",
+        "Check its supply and its BUSY lead, then run `brachia doctor`.",
+    ),
+    Fault.JOINT_LIMIT: Row(
+        "A driven joint reads 3° beyond its range.", 2,
+        "Joint {n} is beyond its range.",
+        "Move it back and clear the fault. If it is not, run `brachia zero`.",
+    ),
+    Fault.OVERSPEED: Row(
+        "A motor turns faster than `limits.motor_speed`.", 2,
+        "Motor {n} turned too fast.",
+        "Check on the person, then clear the fault.",
+    ),
+    Fault.OVERHEATED: Row(
+        "Mean square torque over `limits.thermal_time` passes the rated torque.", 1,
+        "Motor {n} has worked above its rated torque for too long.",
+        "Take the load off and let it cool, then clear the fault.",
+    ),
+    Fault.CUFF_RELEASED: Row(
+        "Under support, the cuff accelerates upward faster than `limits.lift`.", None,
+        "The cuff shot upward, as it does when a strap opens or the arm jerks.",
+        "Check the person and the straps, then clear the fault.",
+    ),
+    Fault.POSTURE: Row(
+        "Under support, the elbow is over 2.2 upper arms from the resting shoulder.", 2,
+        "The arm is not where this person's arm can be.",
+        "Check the side and the seating, or calibrate again, then clear the fault.",
+    ),
+    Fault.TICK_ERROR: Row(
+        "An exception in the sensing or control stages.", 1,
+        "The firmware raised an exception in its control loop.",
+        "Keep the log and report it. Clear the fault to go on.",
+    ),
+    Fault.TICK_OVERRUN: Row(
+        "A tick takes over 900 µs.", 2,
+        "A control tick took too long.",
+        "Run `brachia selftest`, then clear the fault.",
+    ),
+    Fault.TICK_STOPPED: Row(
+        "The main loop sees no tick for 3 ms, and starts the timer again.", 4,
+        "The control loop stopped and was restarted.",
+        "Keep the log and report it. Clear the fault to go on.",
+    ),
+    Fault.LOOP_HUNG: Row(
+        "The tick sees no pass of the main loop for 4 ms. The watchdog follows.", 5,
+        "The firmware's main loop stalled.",
+        "Keep the log and report it. Clear the fault to go on.",
+    ),
+    Fault.BOARD_RESET: Row(
+        "At start, a drive already reports over 1 N·m.", 3,
+        "The board restarted while the robot was carrying a load, and has taken hold of it again.",
+        "Check the board's supply, set the person again, then clear the fault.",
+    ),
+}  # fmt: skip
+
+DRIVE_ERRORS = {
+    1: "over-temperature",
+    2: "over-current",
+    3: "over-voltage",
+    4: "under-voltage",
+    5: "an encoder error",
+    6: "a phase imbalance",
+}
+
+
+def describe(fault: int, detail: int = 0) -> str:
+    """Say what happened and what to do. The detail's high byte is a drive's error code."""
+    if fault not in FAULTS:
+        return f"The board reports fault {fault}, which this version does not know. Update brachia."
+    row, error = FAULTS[Fault(fault)], detail >> 8
+    what = row.message.format(n=detail & 0xFF, error=DRIVE_ERRORS.get(error, f"error {error}"))
+    return f"{what} {row.remedy}"
