@@ -1,0 +1,1 @@
+"""The `brachia` command: one thin file for each subcommand."""

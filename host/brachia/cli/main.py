@@ -1,0 +1,68 @@
+"""Finds the subcommand, runs it, and turns errors into a message and an exit status."""
+
+import importlib
+import sys
+import warnings
+
+import typer
+
+from ..errors import BrachiaError, InputError, missing_extra
+
+# Each is a module here, with a function `command`, or a Typer `app` of further subcommands.
+PANELS = {
+    "Try it": ("demo", "emulate", "dashboard"),
+    "Set up a board": ("flash", "build", "doctor", "zero", "identify", "selftest"),
+    "Run a session": ("calibrate", "run", "monitor", "record"),
+    "Study the results": ("report", "export", "validate", "emg"),
+    "Design and measure": ("design", "bench"),
+}
+_EXTRAS = {
+    "aiohttp": "dashboard",
+    "ezc3d": "study",
+    "matplotlib": "study",
+    "mpremote": "board",
+    "mpy_cross": "board",
+    "mujoco": "sim",
+    "pyocd": "board",
+    "scipy": "study",
+    "unicorn": "sim",
+}
+
+
+def build_app(wanted: str | None = None) -> typer.Typer:
+    """The command line; with `wanted`, only that subcommand's module is imported."""
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+    @app.callback()
+    def brachia() -> None:
+        """The open control stack for end-effector arm rehabilitation robots."""
+
+    everything = not any(wanted in names for names in PANELS.values())
+    for panel, names in PANELS.items():
+        for name in names if everything else set(names) & {wanted}:
+            module = importlib.import_module(f"{__package__}.{name}")
+            if hasattr(module, "app"):
+                app.add_typer(module.app, name=name, rich_help_panel=panel)
+            else:
+                app.command(name, rich_help_panel=panel)(module.command)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit with 0 when done, 1 when a check failed or the robot faulted, 2 on bad input."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda text, *_, **__: print(f"Warning: {text}", file=sys.stderr)
+            build_app(arguments[0] if arguments else None)(arguments, prog_name="brachia")
+    except ModuleNotFoundError as error:
+        if error.name not in _EXTRAS:
+            raise
+        _fail(missing_extra(error.name, _EXTRAS[error.name]))
+    except BrachiaError as error:
+        _fail(error)
+
+
+def _fail(error: BrachiaError) -> None:
+    print(error, file=sys.stderr)
+    sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,49 @@
+"""Output files: never overwritten unasked, and never left half written."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..errors import InputError
+from .text import StrPath
+
+
+def check_free(path: StrPath, overwrite: bool = False) -> Path:
+    """Refuse a path that is taken or cannot be written, before any work is done for it."""
+    target = Path(path)
+    if target.is_dir():
+        raise InputError(f"{target} is a folder. Give a file name.")
+    if target.exists() and not overwrite:
+        raise InputError(
+            f"{target} already exists. Choose another name, or ask to overwrite it (--overwrite)."
+        )
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot make the folder {target.parent}: {error.strerror}. Choose another place."
+        ) from None
+    return target
+
+
+@contextmanager
+def replacing(path: StrPath, overwrite: bool = False) -> Iterator[Path]:
+    """Give a scratch path with the same suffix, and move it into place once it is whole."""
+    target = check_free(path, overwrite)
+    scratch = target.with_name(f".{target.stem}.{os.getpid()}{target.suffix}")
+    try:
+        yield scratch
+        scratch.replace(target)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {target}: {error.strerror}. Choose another place."
+        ) from None
+    finally:
+        if scratch.exists():
+            scratch.unlink()
+
+
+def write_text(path: StrPath, text: str, overwrite: bool = False) -> None:
+    with replacing(path, overwrite) as scratch:
+        scratch.write_text(text, encoding="utf-8")

@@ -1,0 +1,51 @@
+"""Text as editors and spreadsheets save it."""
+
+import codecs
+from os import PathLike
+from pathlib import Path
+
+from ..errors import InputError
+
+StrPath = str | PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: StrPath, what: str, limit: int) -> bytes:
+    """Read a user's file of at most `limit` bytes. `what` names it in errors."""
+    try:
+        with Path(path).open("rb") as file:
+            data = b"" if Path(path).stat().st_size > limit else file.read(limit + 1)
+            if len(data) > limit or Path(path).stat().st_size > limit:
+                raise InputError(f"{path} is too large: a {what} may take {limit / 1e6:g} MB.")
+    except OSError as error:
+        raise InputError(
+            f"Cannot read the {what} {path}: {error.strerror}. Check the path."
+        ) from None
+    return data
+
+
+def read_text(path: StrPath, what: str, limit: int) -> str:
+    """Read UTF-8, UTF-16 or UTF-32 with or without a mark, or else Windows-1252."""
+    data = read_bytes(path, what, limit)
+    try:
+        text = data.decode(_encoding(data))
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError(f"{path} is not text. Save the {what} as UTF-8 text.")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    if len(data) > 1 and (data[0] == 0) != (data[1] == 0):
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return "utf-8"

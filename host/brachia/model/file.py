@@ -1,0 +1,202 @@
+"""Reads and checks a robot file."""
+
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError
+from ..files.settings import LARGEST, Section, parse_settings
+from ..files.text import StrPath, read_text
+from .parts import Drive, Encoder, Joint, Limits, Seat, Wiring
+from .robot import DRIVEN, RobotModel
+
+VERSION = 1
+STRAPS = ("forearm", "upper-arm", "forearm-on-rest")
+SIDES = ("right", "left")
+SHIPPED = Path(__file__).with_name("robots")
+
+# What the firmware's 32-bit arithmetic has room for.
+LONGEST_CHAIN = 1.5  # m
+HEAVIEST_CHAIN = 60.0  # N·m, with every link stretched out
+
+_TOP = "name assumed gravity strap friction_compensation joint drive limits seat wiring"
+_JOINT = "name offset_deg d a alpha_deg min_deg max_deg park_deg mass centre inertia encoder"
+_ENCODER = "bus node counts channel volts direction offset_deg"
+_DRIVE = (
+    "id coupling direction friction inertia timeout "
+    "position_span velocity_span torque_span kp_span kd_span"
+)
+_LIMITS = (
+    "torque rated_torque hold_torque torque_rate thermal_time force speed motor_speed lift "
+    "wall_deg box_min box_max heartbeat"
+)
+_PINS = {"adc_convert": "PE4", "adc_busy": "PE3", "adc_reset": "PF12", "stop": "PF13"}
+_TAKEN_PINS = "PA11 PA12 PB8 PB9 PB12 PB13 PC13 PE2 PE5 PE6"
+
+
+def load_robot(robot: StrPath) -> RobotModel:
+    """Load a shipped robot by name ("arae", "arebo"), or a robot file by path."""
+    shipped = {path.stem: path for path in SHIPPED.glob("*.toml")}
+    path = shipped.get(str(robot).casefold(), Path(robot))
+    if not path.exists():
+        names = " or ".join(sorted(shipped))
+        raise InputError(f"There is no robot {str(robot)!r}. Give {names}, or a robot file's path.")
+    return parse_robot(read_text(path, "robot file", LARGEST), str(robot))
+
+
+def parse_robot(text: str, where: str) -> RobotModel:
+    top = parse_settings(text, where, _TOP.split(), VERSION)
+    seats = top.section("seat", SIDES)
+    model = RobotModel(
+        name=top.text("name"),
+        assumed=top.text("assumed", ""),
+        gravity=top.vector("gravity", 3, -10, 10, "m/s²", (0, 0, -9.81)),
+        strap=top.choice("strap", STRAPS, "forearm"),
+        friction_compensation=top.number("friction_compensation", 0, 0.9, default=0),
+        joints=tuple(_joint(s, n) for n, s in enumerate(top.sections("joint", _JOINT.split()))),
+        drives=tuple(_drive(s) for s in top.sections("drive", _DRIVE.split())),
+        limits=_limits(top.section("limits", _LIMITS.split(), {})),
+        seats={side: _seat(seats.section(side, ("shoulder", "heading_deg"))) for side in SIDES},
+        wiring=_wiring(top.section("wiring", ("adc_range", *_PINS), {})),
+        text=text,
+    )
+    if problem := _chain_problem(model) or _device_problem(model):
+        raise InputError(f"{where}: {problem}")
+    return model
+
+
+def _joint(section: Section, index: int) -> Joint:
+    low, high = section.angle("min_deg", -180, 180), section.angle("max_deg", -180, 180)
+    park = section.angle("park_deg", -180, 180)
+    if not low <= park <= high or high - low < math.radians(10):
+        raise InputError(
+            f"{section.where}: give min_deg ≤ park_deg ≤ max_deg, in degrees, at least 10° apart."
+        )
+    if index < DRIVEN and "encoder" in section:
+        raise InputError(f"{section.where} is read through its drive. Remove its encoder.")
+    return Joint(
+        name=section.text("name", f"joint {index + 1}"),
+        offset=section.angle("offset_deg", -180, 180, 0),
+        d=section.number("d", -1, 1, "m", 0),
+        a=section.number("a", -1, 1, "m", 0),
+        alpha=section.angle("alpha_deg", -180, 180, 0),
+        low=low,
+        high=high,
+        park=park,
+        mass=section.number("mass", 0.001, 30, "kg"),
+        centre=section.vector("centre", 3, -1, 1, "m", (0, 0, 0)),
+        inertia=section.number("inertia", 1e-6, 2, "kg·m²", 0.001),
+        encoder=None if index < DRIVEN else _encoder(section.section("encoder", _ENCODER.split())),
+    )
+
+
+def _direction(section: Section) -> int:
+    direction = section.integer("direction", -1, 1, 1)
+    if not direction:
+        raise InputError(f"{section.where}: direction is 0; give 1 or -1.")
+    return direction
+
+
+def _encoder(section: Section) -> Encoder:
+    bus = section.choice("bus", ("can", "adc"))
+    counts = section.integer("counts", 2**10, 2**24, 2**14)
+    volts = section.vector("volts", 2, -10, 10, "V", (0.25, 4.75))
+    if counts.bit_count() != 1:
+        raise InputError(f"{section.where}: counts is {counts}; set the encoder to a power of two.")
+    if volts[1] - volts[0] < 2.6:
+        raise InputError(f"{section.where}: volts must rise by at least 2.6 V over a turn.")
+    address = section.integer("node", 1, 127) if bus == "can" else section.integer("channel", 0, 7)
+    offset = section.angle("offset_deg", -360, 360, 0)
+    return Encoder(bus, address, counts, volts, _direction(section), offset)
+
+
+def _drive(section: Section) -> Drive:
+    return Drive(
+        id=section.integer("id", 1, 127),
+        coupling=section.vector("coupling", DRIVEN, -1, 1),
+        direction=_direction(section),
+        friction=section.number("friction", 0, 5, "N·m", 0.8),
+        inertia=section.number("inertia", 0, 1, "kg·m²", 0.008),
+        timeout=section.number("timeout", 0, 60, "s", 5),
+        position_span=section.number("position_span", 6.3, 25, "rad", 12.5),
+        velocity_span=section.number("velocity_span", 5, 63, "rad/s", 50),
+        torque_span=section.number("torque_span", 5, 120, "N·m", 65),
+        kp_span=section.number("kp_span", 200, 5000, "N·m/rad", 500),
+        kd_span=section.number("kd_span", 2, 100, "N·m·s/rad", 5),
+    )
+
+
+def _limits(section: Section) -> Limits:
+    return Limits(
+        torque=section.number("torque", 1, 100, "N·m", 36),
+        rated_torque=section.number("rated_torque", 1, 100, "N·m", 18),
+        hold_torque=section.number("hold_torque", 1, 50, "N·m", 16),
+        torque_rate=section.number("torque_rate", 50, 2000, "N·m/s", 500),
+        thermal_time=section.number("thermal_time", 0.5, 1000, "s", 60),
+        force=section.number("force", 5, 150, "N", 70),
+        speed=section.number("speed", 0.1, 2, "m/s", 1.2),
+        motor_speed=section.number("motor_speed", 1, 26, "rad/s", 7),
+        lift=section.number("lift", 2, 50, "m/s²", 7),
+        wall=section.angle("wall_deg", 0, 30, 8),
+        box_min=section.vector("box_min", 3, -1.5, 1.5, "m", (-1.5,) * 3),
+        box_max=section.vector("box_max", 3, -1.5, 1.5, "m", (1.5,) * 3),
+        heartbeat=section.number("heartbeat", 0.1, 2, "s", 0.25),
+    )
+
+
+def _seat(section: Section) -> Seat:
+    return Seat(
+        section.vector("shoulder", 3, -1.5, 1.5, "m"), section.angle("heading_deg", -180, 180, 0)
+    )
+
+
+def _wiring(section: Section) -> Wiring:
+    pins = {key: section.text(key, default).strip().upper() for key, default in _PINS.items()}
+    taken = _TAKEN_PINS.split()
+    for key, pin in pins.items():
+        if not re.fullmatch(r"P[A-G](1[0-5]|[0-9])", pin) or pin in taken:
+            raise InputError(f"{section.where}: {key} is {pin!r}; name a free pin, such as PF14.")
+        taken.append(pin)
+    adc_range = section.number("adc_range", 5, 10, "V", 5)
+    if adc_range not in (5, 10):
+        raise InputError(f"{section.where}: adc_range is {adc_range:g}; give 5 or 10.")
+    return Wiring(adc_range, **pins)
+
+
+def _chain_problem(model: RobotModel) -> str | None:
+    joints, limits = model.joints, model.limits
+    if not DRIVEN <= len(joints) <= 6 or len(model.drives) != DRIVEN:
+        return "give three to six [[joint]] tables, and three [[drive]] tables."
+    if not 9.7 <= np.linalg.norm(model.gravity) <= 9.9:
+        return "gravity must be 9.81 m/s² long, such as [0, 0, -9.81]."
+    reach = np.cumsum([math.hypot(joint.a, joint.d) for joint in joints])
+    if not 0.1 <= reach[-1] <= LONGEST_CHAIN:
+        return f"the links add up to {reach[-1]:g} m; give 0.1 to {LONGEST_CHAIN} m in all."
+    levers = reach + [np.linalg.norm(joint.centre) for joint in joints]
+    if 9.9 * levers @ [joint.mass for joint in joints] > HEAVIEST_CHAIN:
+        return f"the links could need over {HEAVIEST_CHAIN:g} N·m. Check each mass and centre."
+    if len(joints) == 6 and (joints[5].a or joints[5].alpha or any(joints[5].centre[:2])):
+        return "a sixth joint must roll about the limb: give it a = 0, alpha_deg = 0, and balance."
+    if any(low >= high for low, high in zip(limits.box_min, limits.box_max, strict=True)):
+        return "each value of box_min must be below the same value of box_max."
+    if any(joint.high - joint.low <= 2 * limits.wall for joint in joints[:DRIVEN]):
+        return "the soft walls leave a joint no room. Lower wall_deg."
+    return None
+
+
+def _device_problem(model: RobotModel) -> str | None:
+    coupling = model.coupling
+    if (coupling % 1).any() or abs(round(np.linalg.det(coupling))) != 1:
+        return "the drives' couplings must be -1, 0 or 1, with a determinant of 1 or -1."
+    if len({drive.id for drive in model.drives}) < DRIVEN:
+        return "two drives have the same id. Give each its own."
+    encoders = [joint.encoder for joint in model.joints if joint.encoder]
+    if len({(encoder.bus, encoder.address) for encoder in encoders}) < len(encoders):
+        return "two encoders have the same node or channel. Give each its own."
+    if any(e.bus == "adc" and max(map(abs, e.volts)) > model.wiring.adc_range for e in encoders):
+        return "an encoder's volts lie outside adc_range. Raise adc_range to 10."
+    if model.limits.torque > min(drive.torque_span for drive in model.drives):
+        return "limits.torque is above a drive's torque_span. Lower it."
+    return None

@@ -1,0 +1,86 @@
+"""The parts of a robot, in SI units. docs/robot-file.md explains each value."""
+
+from dataclasses import dataclass
+
+Vector = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Encoder:
+    """A passive joint's sensor: a CANopen node, or a voltage on an ADC channel."""
+
+    bus: str
+    address: int
+    counts: int
+    volts: Vector
+    direction: int
+    offset: float
+
+
+@dataclass(frozen=True)
+class Joint:
+    """A revolute joint as a standard DH row, and the link after it."""
+
+    name: str
+    offset: float
+    d: float
+    a: float
+    alpha: float
+    low: float
+    high: float
+    park: float
+    mass: float
+    centre: Vector
+    inertia: float
+    encoder: Encoder | None
+
+
+@dataclass(frozen=True)
+class Drive:
+    """A motor whose angle is `direction` × `coupling` · (the first three joint angles)."""
+
+    id: int
+    coupling: Vector
+    direction: int
+    friction: float
+    inertia: float
+    timeout: float
+    position_span: float
+    velocity_span: float
+    torque_span: float
+    kp_span: float
+    kd_span: float
+
+
+@dataclass(frozen=True)
+class Limits:
+    torque: float
+    rated_torque: float
+    hold_torque: float
+    torque_rate: float
+    thermal_time: float
+    force: float
+    speed: float
+    motor_speed: float
+    lift: float
+    wall: float
+    box_min: Vector
+    box_max: Vector
+    heartbeat: float
+
+
+@dataclass(frozen=True)
+class Seat:
+    """Where a person usually sits: their resting shoulder in the room frame, and their heading."""
+
+    shoulder: Vector
+    heading: float
+
+
+@dataclass(frozen=True)
+class Wiring:
+    adc_range: float
+    adc_convert: str
+    adc_busy: str
+    adc_reset: str
+    stop: str

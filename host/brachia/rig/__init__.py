@@ -1,0 +1,1 @@
+"""Test rigs: pytest fixtures that drive a board or the emulator through its serial port."""

@@ -1,0 +1,1 @@
+"""Procedures with a person in the robot: calibration, exercises and joint training."""
