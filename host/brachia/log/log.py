@@ -1,0 +1,103 @@
+"""A log in memory: its samples stay compressed until a field is asked for."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arm.person import Person
+from ..errors import InputError
+from ..files.values import nearest
+from ..model import RobotModel
+from ..model.file import parse_robot
+from .layout import Field, Table
+from .notes import Command, Event, Mark
+
+
+class UnknownField(InputError, KeyError):
+    """A name that is not among a log's fields."""
+
+    __str__ = InputError.__str__  # a KeyError would put the message in quotes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Log:
+    """A recorded session. `log["force"]` decodes a field anew each time, so keep the array.
+
+    `person`, `strap` and `posture` are the last that were set, or None.
+    `complete` is false for a file that was cut short or damaged.
+    """
+
+    path: Path
+    started: datetime | None
+    board: Mapping[str, Any]
+    time: NDArray[np.float64]
+    lost_samples: int
+    events: tuple[Event, ...]
+    commands: tuple[Command, ...]
+    marks: tuple[Mark, ...]
+    person: Person | None
+    strap: str | None
+    posture: str | None
+    complete: bool
+    _robot_text: str
+    _table: Table
+    _batches: tuple[bytes, ...]
+    _starts: NDArray[np.int64]  # the index of each batch's first sample
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __repr__(self) -> str:
+        return f"<Log {self.path}: {len(self)} samples, {self.duration:.3f} s>"
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.fields)
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        """A field, as (samples,) or (samples, count): SI values, or the words of a code."""
+        return self.read(name)
+
+    @property
+    def duration(self) -> float:
+        return float(self.time[-1]) if len(self) else 0.0
+
+    @cached_property
+    def fields(self) -> Mapping[str, Field]:
+        """Each field by name, with its `unit` and `doc`."""
+        return {field.name: field for field in self._table.fields}
+
+    @cached_property
+    def robot(self) -> RobotModel:
+        """The robot that the log was made with."""
+        if not self._robot_text:
+            raise InputError(f"{self.path} ends before it names its robot. It holds nothing.")
+        return parse_robot(self._robot_text, f"The robot in {self.path}")
+
+    def read(self, name: str, start: int = 0, stop: int | None = None) -> NDArray[Any]:
+        """`log[name][start:stop]`, without decoding the rest."""
+        if name not in self.fields:
+            raise UnknownField(
+                f"{self.path} has no field {name!r}. {nearest(str(name), self.fields)}"
+            )
+        field = self.fields[name]
+        counts = self._counts(field, *slice(start, stop).indices(len(self))[:2])
+        if name == "q" and self._robot_text:
+            counts = counts[:, : len(self.robot.joints)]
+        counts = counts[:, 0] if field.count == 1 else counts
+        if field.words:
+            numbers = map(str, range(counts.max(initial=0) + 1))
+            return np.array([field.words.get(n, n) for n in numbers], object)[counts]
+        return counts * float(field.scale) if field.unit or field.scale != 1 else counts.astype(int)
+
+    def _counts(self, field: Field, start: int, stop: int) -> NDArray[np.integer]:
+        if start >= stop:
+            return np.empty((0, field.count), field.type)
+        first, last = np.searchsorted(self._starts, [start, stop - 1], "right") - 1
+        parts = [self._table.unpack(batch, field) for batch in self._batches[first : last + 1]]
+        return np.concatenate(parts)[start - self._starts[first] :][: stop - start]

@@ -1,0 +1,50 @@
+"""Turns the board's tick numbers, which wrap and can start again, into one steady clock."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+LONGEST_GAP = 86_400.0  # s; a longer step, or one backward, means that the board restarted
+NOTE_DELAY = 5.0  # s; the furthest that a note is believed to lie from the samples around it
+RATE_CHANGE = 0.25  # s; for this long, samples may still come at the old rate
+
+
+class Timeline:
+    """The time of every sample. Time does not pass while the board restarts."""
+
+    def __init__(self, ticks: NDArray[np.integer], rate: int, wrap: int) -> None:
+        self._ticks, self._rate, self._wrap = ticks, rate, wrap
+        steps = np.diff(ticks.astype(np.int64), prepend=ticks[:1]) % wrap
+        steps[steps > LONGEST_GAP * rate] = 1
+        self.time = np.cumsum(steps, out=steps) / rate
+        self.time.flags.writeable = False
+
+    def locate(self, tick: int, samples_before: int) -> float:
+        """The time of a note that was written after so many samples."""
+        if not len(self.time):
+            return 0.0
+        around = max(samples_before - 1, 0), min(samples_before, len(self.time) - 1)
+        earliest = self.time[around[0]] - NOTE_DELAY
+        is_last = samples_before == len(self.time)
+        latest = self.time[around[1]] + (LONGEST_GAP if is_last else NOTE_DELAY)
+        half = self._wrap // 2
+        for index in around:
+            ahead = (tick - int(self._ticks[index]) + half) % self._wrap - half
+            time = (round(self.time[index] * self._rate) + ahead) / self._rate
+            if earliest <= time <= latest:
+                return time
+        return float(self.time[around[0]])
+
+    def count_lost(self, streams: Sequence[tuple[float, int]]) -> int:
+        """Samples that are missing, given when each "every nth tick" began; 0 is a pause."""
+        steps = np.diff(self.time) * self._rate
+        gaps = np.flatnonzero(steps > 1.5)
+        begins, ends = self.time[gaps], self.time[gaps + 1]
+        every = np.ones(len(gaps))
+        untils = [time + RATE_CHANGE for time, _ in streams[1:]] + [np.inf]
+        for (since, nth), until in zip(streams, untils, strict=False):
+            if until > RATE_CHANGE:  # else it was replaced before the first sample
+                applies = (ends > since) & (begins < until)
+                every[applies] = np.maximum(every[applies], nth or np.inf)
+        return int(np.maximum(np.round(steps[gaps] / every) - 1, 0).sum())
