@@ -148,11 +148,10 @@ class _Contents:
             dataclasses.replace(note, time=timeline.locate(note.tick, int(starts[batches])))
             for note, batches in self.notes
         ]
-        commands = tuple(note for note in notes if isinstance(note, Command))
         streams = [
-            (command.time, command.values.get("every", 1))
-            for command in commands
-            if command.name == "stream" and command.result == "done"
+            (note.time if batches else 0.0, note.values.get("every", 1))
+            for note, (_, batches) in zip(notes, self.notes, strict=True)
+            if isinstance(note, Command) and note.name == "stream" and note.result == "done"
         ]
         person, strap, posture = self.seating
         return Log(
@@ -162,7 +161,7 @@ class _Contents:
             time=timeline.time,
             lost_samples=timeline.count_lost(streams),
             events=tuple(note for note in notes if isinstance(note, Event)),
-            commands=commands,
+            commands=tuple(note for note in notes if isinstance(note, Command)),
             marks=tuple(note for note in notes if isinstance(note, Mark)),
             person=person,
             strap=strap,

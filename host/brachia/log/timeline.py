@@ -15,7 +15,7 @@ class Timeline:
 
     def __init__(self, ticks: NDArray[np.integer], rate: int, wrap: int) -> None:
         self._ticks, self._rate, self._wrap = ticks, rate, wrap
-        steps = np.diff(ticks.astype(np.int64), prepend=ticks[:1]) % wrap
+        steps = np.mod(np.diff(ticks.astype(np.int64), prepend=ticks[:1]), wrap)
         steps[steps > LONGEST_GAP * rate] = 1
         self.time = np.cumsum(steps, out=steps) / rate
         self.time.flags.writeable = False
