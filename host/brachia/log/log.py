@@ -1,6 +1,7 @@
 """A log in memory: its samples stay compressed until a field is asked for."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -10,8 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from brachia_protocol.telemetry import TICK_RATE
+
 from ..arm.person import Person
 from ..errors import InputError
+from ..files.text import StrPath
 from ..files.values import nearest
 from ..model import RobotModel
 from ..model.file import parse_robot
@@ -68,6 +72,17 @@ class Log:
         return float(self.time[-1]) if len(self) else 0.0
 
     @cached_property
+    def rate(self) -> float:
+        """Samples a second, from their usual spacing."""
+        spacing = float(np.median(np.diff(self.time))) if len(self) > 1 else 0.0
+        return 1 / round(spacing, 9) if spacing else float(TICK_RATE)
+
+    @property
+    def happenings(self) -> list[Event | Mark]:
+        """The events and the marks, in order of time."""
+        return sorted([*self.events, *self.marks], key=lambda note: note.time)
+
+    @cached_property
     def fields(self) -> Mapping[str, Field]:
         """Each field by name, with its `unit` and `doc`."""
         return {field.name: field for field in self._table.fields}
@@ -94,6 +109,12 @@ class Log:
             numbers = map(str, range(counts.max(initial=0) + 1))
             return np.array([field.words.get(n, n) for n in numbers], object)[counts]
         return counts * float(field.scale) if field.unit or field.scale != 1 else counts.astype(int)
+
+    def refuse_to_replace(self, out: StrPath) -> None:
+        """Raise if writing `out` would destroy this log, which no option allows."""
+        with suppress(OSError):
+            if self.path.samefile(out):
+                raise InputError(f"{out} is the log itself. Choose another name for the output.")
 
     def _counts(self, field: Field, start: int, stop: int) -> NDArray[np.integer]:
         if start >= stop:
