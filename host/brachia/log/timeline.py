@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 LONGEST_GAP = 86_400.0  # s; a longer step, or one backward, means that the board restarted
-NOTE_DELAY = 5.0  # s; the furthest that a note is believed to lie from the samples around it
+NOTE_DELAY = 5.0  # s; the furthest that a note is believed to lie outside the samples so far
 RATE_CHANGE = 0.25  # s; for this long, samples may still come at the old rate
 
 
@@ -25,16 +25,14 @@ class Timeline:
         if not len(self.time):
             return 0.0
         around = max(samples_before - 1, 0), min(samples_before, len(self.time) - 1)
-        earliest = self.time[around[0]] - NOTE_DELAY
+        half = self._wrap // 2
+        aheads = {row: (tick - int(self._ticks[row]) + half) % self._wrap - half for row in around}
+        nearest = min(around, key=lambda row: abs(aheads[row]))
+        time = (round(self.time[nearest] * self._rate) + aheads[nearest]) / self._rate
         is_last = samples_before == len(self.time)
         latest = self.time[around[1]] + (LONGEST_GAP if is_last else NOTE_DELAY)
-        half = self._wrap // 2
-        for index in around:
-            ahead = (tick - int(self._ticks[index]) + half) % self._wrap - half
-            time = (round(self.time[index] * self._rate) + ahead) / self._rate
-            if earliest <= time <= latest:
-                return time
-        return float(self.time[around[0]])
+        # A host that has had no sample yet does not know the tick.
+        return time if -NOTE_DELAY <= time <= latest else float(self.time[around[0]])
 
     def count_lost(self, streams: Sequence[tuple[float, int]]) -> int:
         """Samples that are missing, given when each "every nth tick" began; 0 is a pause."""

@@ -1,0 +1,92 @@
+"""Finds the single movements of the cuff, and the repetitions that they make up."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.robot import Array
+from .session_trace import RATE, Mask, Trace
+from .smoothness import spectral_arc_length
+
+STILL = 0.01  # m/s
+REST = 1.0  # s; a shorter stop is a hesitation within the movement, and counts against it
+SHORTEST = 0.04  # m
+TURN = 0.02  # m back toward its start ends a movement
+EDGE = 0.03  # of peak speed, where a movement begins and ends
+RETURN = 0.35  # of a repetition's reach: how near its start it must end
+MOST_LEGS = 4  # movements in one repetition
+
+_SMOOTHING = np.hanning(21)[1:-1] / np.hanning(21).sum()
+
+
+@dataclass(frozen=True)
+class Movement:
+    """From rest or a turning point to the next. `smoothness` is NaN across a gap in the log."""
+
+    start: float
+    stop: float
+    smoothness: float
+    line_error: float  # RMS distance from the straight line between its ends
+
+
+def find_movements(trace: Trace) -> list[Movement]:
+    steady = [np.convolve(v, _SMOOTHING)[len(_SMOOTHING) // 2 :] for v in trace.velocity.T]
+    pace, speed = np.linalg.norm(steady, axis=0)[: len(trace.time)], trace.speed
+    found = []
+    for bout in _bouts((pace > STILL) & trace.in_use):
+        for first, last in _legs(trace.cuff, bout):
+            leg = pace[first : last + 1]
+            first, last = first + np.flatnonzero(leg >= EDGE * leg.max())[[0, -1]]
+            rows = slice(first, last + 1)
+            if last - first >= 0.1 * RATE:
+                whole = trace.dense[rows].all()
+                smoothness = spectral_arc_length(speed[rows], RATE) if whole else math.nan
+                start, stop = trace.time[[first, last]].tolist()
+                found.append(Movement(start, stop, smoothness, _line_error(trace.cuff[rows])))
+    return found
+
+
+def find_repetitions(trace: Trace, movements: Sequence[Movement]) -> list[tuple[float, float]]:
+    """The start and stop of each run of movements that goes out and comes back."""
+    found, index = [], 0
+    while index < len(movements):
+        start = movements[index].start
+        for legs, movement in enumerate(movements[index + 1 : index + MOST_LEGS], 2):
+            path = trace.cuff[trace.between(start, movement.stop)]
+            away = np.linalg.norm(path - path[0], axis=1)
+            if away[-1] <= RETURN * away.max():
+                found.append((start, movement.stop))
+                index += legs - 1
+                break
+        index += 1
+    return found
+
+
+def _bouts(moving: Mask) -> list[range]:
+    """The stretches between rests."""
+    rows = np.flatnonzero(moving)
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) > REST * RATE) + 1)
+    return [range(run[0], run[-1] + 1) for run in runs if len(run)]
+
+
+def _legs(cuff: Array, bout: range) -> Iterator[tuple[int, int]]:
+    """Cut a bout wherever the cuff, having gone some way, turns back."""
+    first = farthest = bout.start
+    reach = 0.0
+    for row in bout:
+        away = math.dist(cuff[row].tolist(), cuff[first].tolist())
+        if away > reach:
+            reach, farthest = away, row
+        elif reach >= SHORTEST and away < reach - TURN:
+            yield first, farthest
+            first, farthest, reach = farthest, row, math.dist(cuff[row], cuff[farthest])
+    if reach >= SHORTEST:
+        yield first, farthest
+
+
+def _line_error(path: Array) -> float:
+    chord = path[-1] - path[0]
+    aside = np.cross(path - path[0], chord) / max(float(np.linalg.norm(chord)), 1e-9)
+    return math.sqrt(np.mean(np.sum(aside**2, axis=1)))
