@@ -29,21 +29,43 @@ def cuff_pose(robot: RobotModel, person: Person, angles: ArrayLike) -> tuple[Arr
 
 
 def follow(robot: RobotModel, position: Array, direction: Array) -> tuple[Array, NDArray[np.bool_]]:
-    """Joint angles for cuff poses in the room, and whether each lies inside every soft wall."""
-    limits = robot.limits
-    longest = sum(np.hypot(joint.a, joint.d) for joint in robot.joints)
-    inside = np.all((position >= limits.box_min) & (position <= limits.box_max), axis=-1)
-    # The search is slowest where it fails, so poses that are plainly too far are left out.
-    reached = np.array(inside & (np.linalg.norm(position, axis=-1) <= longest))
-    q = np.tile(robot.park, (*reached.shape, 1))
-    if reached.any():
+    """Joint angles for (..., 3) cuff poses in the room, and whether each is reached.
+
+    A pose counts if it lies inside every soft wall, and on the same side of the robot's
+    singularities as its park pose: a strapped arm cannot take it across one.
+    """
+    limits, shape = robot.limits, position.shape[:-1]
+    position, direction = position.reshape(-1, 3), direction.reshape(-1, 3)
+    q, reached = np.tile(robot.park, (len(position), 1)), np.zeros(len(position), bool)
+
+    def solve(which: NDArray[np.bool_]) -> NDArray[np.bool_]:
         # With fewer than two passive joints, a robot does not follow the limb's direction.
-        along = direction[reached] if len(robot.joints) >= 5 else None
-        tried = reached.copy()
-        q[tried], reached[tried] = inverse(robot, position[tried], along, margin=limits.wall)
-    return q, reached
+        along = direction[which] if len(robot.joints) >= 5 else None
+        q[which], reached[which] = inverse(robot, position[which], along, q[which], limits.wall)
+        return reached & (_side(robot, q) * _side(robot, robot.park) < 0)
+
+    # The search is slowest where it fails, so poses that are plainly too far are left out.
+    longest = sum(np.hypot(joint.a, joint.d) for joint in robot.joints)
+    inside = np.all((position >= limits.box_min) & (position <= limits.box_max), axis=1)
+    flipped = solve(inside & (np.linalg.norm(position, axis=1) <= longest))
+    if flipped.any() and (good := reached & ~flipped).any():
+        # The near side may hold a solution too. Look for it from the most alike pose.
+        apart = (np.linalg.norm(position[good] - at, axis=1) for at in position[flipped])
+        q[flipped] = q[good][[distances.argmin() for distances in apart]]
+        flipped = solve(flipped)
+    return q.reshape(*shape, len(robot.joints)), (reached & ~flipped).reshape(shape)
 
 
 def reachable(robot: RobotModel, person: Person, angles: ArrayLike) -> NDArray[np.bool_]:
     """Whether the robot can follow the arm to each posture, given as for `cuff_pose`."""
     return follow(robot, *cuff_pose(robot, person, angles))[1]
+
+
+def _side(robot: RobotModel, q: Array) -> Array:
+    """The Jacobian's determinant, with the limb's roll in the cuff as a sixth joint."""
+    jacobian = robot.jacobian(q)
+    if len(robot.joints) < 5:
+        return np.linalg.det(jacobian[..., :3, :3])
+    limb = robot.forward(q)[..., :3, 2:3]
+    roll = np.concatenate([np.zeros_like(limb), limb], axis=-2)
+    return np.linalg.det(np.concatenate([jacobian[..., :5], roll], axis=-1))

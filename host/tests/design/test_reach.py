@@ -7,6 +7,7 @@ from brachia.errors import InputError
 from brachia.model import load_robot
 from brachia.model.edit import edit_robot
 from brachia.model.file import parse_robot
+from brachia.model.inverse import inverse
 
 POSTURES = np.radians([[0, 40, 0, 60], [20, 70, 20, 40], [10, 20, 30, 80]])
 
@@ -42,6 +43,14 @@ def test_a_posture_outside_the_robots_box_is_not_reachable():
     low = parse_robot(edit_robot(robot, {("limits", "box_max"): [0.7, 0.7, -0.1]}), "low")
     assert reachable(robot, person, ahead)
     assert not reachable(low, person, ahead)
+
+
+def test_a_posture_that_needs_the_robot_to_flip_over_is_not_reachable():
+    robot, person, posture = load_robot("arebo"), Person(75, 1.78), np.radians([60, 60])
+    q, solved = inverse(robot, *cuff_pose(robot, person, posture), margin=robot.limits.wall)
+    assert solved
+    assert q[0] == pytest.approx(np.radians(-60 + 180))
+    assert not reachable(robot, person, posture)
 
 
 def test_three_angles_are_refused():
