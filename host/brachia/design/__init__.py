@@ -1,0 +1,1 @@
+"""Design tools: link lengths, seating, self-alignment and URDF export."""

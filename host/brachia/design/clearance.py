@@ -1,0 +1,48 @@
+"""Whether a robot stays clear of a seated body, which is taken as a few capsules."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arm.person import Person, body_frame
+from ..model.robot import Array, RobotModel
+
+LINK_RADIUS = 0.02  # m
+BASE_RADIUS = 0.10  # m: the motors, and a stand straight below them
+_STAND = np.linspace([0, 0, 0], [0, 0, -0.8], 17)
+
+
+def body_capsules(person: Person) -> list[tuple[Array, Array, float]]:
+    """The two ends in the room, and the radius, of the trunk, shoulders, head and each thigh."""
+    shoulder, axes = body_frame(person)
+    # Outward, forward and up from the resting shoulder, as shares of the person's height.
+    middle, hip = -0.105, -person.trunk / person.height
+    shares = [
+        ((middle, 0, hip), (middle, 0, -0.06), 0.07),
+        ((0, 0, 0), (2 * middle, 0, 0), 0.03),
+        ((middle, 0, 0.08), (middle, 0.01, 0.14), 0.055),
+        *(((x, 0, hip - 0.03), (x, 0.245, hip - 0.03), 0.045) for x in (-0.055, -0.155)),
+    ]
+    placed = person.height * axes
+    return [(shoulder + a @ placed, shoulder + b @ placed, r * person.height) for a, b, r in shares]
+
+
+def gap(person: Person, points: Array) -> Array:
+    """How far each of (..., 3) points in the room lies outside the body."""
+    gaps = []
+    for start, end, radius in body_capsules(person):
+        share = np.clip((points - start) @ (end - start) / np.sum((end - start) ** 2), 0, 1)
+        nearest = start + share[..., None] * (end - start)
+        gaps.append(np.linalg.norm(points - nearest, axis=-1) - radius)
+    return np.min(gaps, axis=0)
+
+
+def arm_is_clear(person: Person, cuff: Array) -> NDArray[np.bool_]:
+    return gap(person, cuff) >= LINK_RADIUS
+
+
+def robot_is_clear(robot: RobotModel, person: Person, q: Array) -> NDArray[np.bool_]:
+    """For (n, joints) angles: whether the base, its stand and every link miss the body."""
+    origins = robot.frames(q)[..., :3, 3] @ robot.to_room.T
+    along_links = np.linspace(origins[:, :-1], origins[:, 1:], 9)
+    links_clear = gap(person, along_links).min(axis=(0, 2)) >= LINK_RADIUS
+    return links_clear & (gap(person, _STAND).min() >= BASE_RADIUS)
