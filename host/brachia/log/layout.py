@@ -39,6 +39,11 @@ class Field:
     words: Mapping[str, str]  # for a coded field, each number's word
 
     @property
+    def is_count(self) -> bool:
+        """Whether it reads as whole numbers."""
+        return not self.unit and self.scale == 1
+
+    @property
     def size(self) -> int:
         return np.dtype(self.type).itemsize * self.count
 

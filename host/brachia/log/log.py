@@ -101,14 +101,19 @@ class Log:
                 f"{self.path} has no field {name!r}. {nearest(str(name), self.fields)}"
             )
         field = self.fields[name]
-        counts = self._counts(field, *slice(start, stop).indices(len(self))[:2])
-        if name == "q" and self._robot_text:
-            counts = counts[:, : len(self.robot.joints)]
-        counts = counts[:, 0] if field.count == 1 else counts
+        rows = range(len(self))[start:stop]
+        width = len(self.robot.joints) if name == "q" and self._robot_text else field.count
+        values = np.empty((len(rows), width), int if field.is_count else float)
+        done = 0
+        for counts in self._counts(field, rows):
+            values[done : done + len(counts)] = counts[:, :width]
+            done += len(counts)
+        if not field.is_count:
+            values *= field.scale
         if field.words:
-            numbers = map(str, range(counts.max(initial=0) + 1))
-            return np.array([field.words.get(n, n) for n in numbers], object)[counts]
-        return counts * float(field.scale) if field.unit or field.scale != 1 else counts.astype(int)
+            numbers = map(str, range(values.max(initial=0) + 1))
+            values = np.array([field.words.get(n, n) for n in numbers], object)[values]
+        return values[:, 0] if field.count == 1 else values
 
     def refuse_to_replace(self, out: StrPath) -> None:
         """Raise if writing `out` would destroy this log, which no option allows."""
@@ -116,9 +121,8 @@ class Log:
             if self.path.samefile(out):
                 raise InputError(f"{out} is the log itself. Choose another name for the output.")
 
-    def _counts(self, field: Field, start: int, stop: int) -> NDArray[np.integer]:
-        if start >= stop:
-            return np.empty((0, field.count), field.type)
-        first, last = np.searchsorted(self._starts, [start, stop - 1], "right") - 1
-        parts = [self._table.unpack(batch, field) for batch in self._batches[first : last + 1]]
-        return np.concatenate(parts)[start - self._starts[first] :][: stop - start]
+    def _counts(self, field: Field, rows: range) -> Iterator[NDArray[np.integer]]:
+        first = int(np.searchsorted(self._starts, rows.start, "right")) - 1
+        for index in range(first, np.searchsorted(self._starts, rows.stop)) if rows else ():
+            at, counts = self._starts[index], self._table.unpack(self._batches[index], field)
+            yield counts[max(rows.start - at, 0) : rows.stop - at]

@@ -51,7 +51,7 @@ class Recorder:
         self._changed = threading.Condition()
         self._waiting: list[_Entry] = []
         self._backlog = 0  # bytes that wait or are being written
-        self._caught_up = time.monotonic()
+        self._backlog_since = time.monotonic()  # all of it has come since then
         self._closing = False
         self._thread = threading.Thread(target=self._write, name="brachia-log", daemon=True)
         self._thread.start()
@@ -112,8 +112,8 @@ class Recorder:
         with self._changed:
             if self._backlog > FLOOD_BYTES:
                 self._changed.notify_all()
-                patience = self._caught_up + FLOOD_TIME - time.monotonic()
-                self._changed.wait_for(lambda: self._backlog <= FLOOD_BYTES, max(patience, 0))
+                patience = self._backlog_since + FLOOD_TIME - time.monotonic()
+                self._changed.wait_for(lambda: self.error or self._backlog <= FLOOD_BYTES, patience)
             if self._backlog > LARGEST_BACKLOG:
                 self._fail("the disk does not keep up", "Record to a local disk.")
             if not (self.error or self._closing):
@@ -139,6 +139,7 @@ class Recorder:
                 lambda: self._closing or self._backlog > FLOOD_BYTES, FLUSH_INTERVAL
             )
             entries, self._waiting, more = self._waiting, [], not self._closing
+            taken = time.monotonic()
         for topic, run in itertools.groupby(entries, lambda entry: entry.topic):
             group = list(run)
             if topic == layout.SAMPLES:
@@ -148,14 +149,15 @@ class Recorder:
         self._file.flush()
         with self._changed:
             self._backlog -= sum(len(entry.data) for entry in entries)
-            self._caught_up = time.monotonic()
+            self._backlog_since = taken
             self._changed.notify_all()
         return more
 
     def _fail(self, cause: str, remedy: str) -> None:
-        self.error = self.error or BrachiaError(
-            f"Recording to {self.path} stopped: {cause}. The log holds what came before. {remedy}"
-        )
+        what = f"Recording to {self.path} stopped: {cause}. The log holds what came before."
+        with self._changed:
+            self.error = self.error or BrachiaError(f"{what} {remedy}")
+            self._changed.notify_all()
 
     def _stop(self) -> None:
         with self._changed:

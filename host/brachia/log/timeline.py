@@ -15,9 +15,13 @@ class Timeline:
 
     def __init__(self, ticks: NDArray[np.integer], rate: int, wrap: int) -> None:
         self._ticks, self._rate, self._wrap = ticks, rate, wrap
-        steps = np.mod(np.diff(ticks.astype(np.int64), prepend=ticks[:1]), wrap)
-        steps[steps > LONGEST_GAP * rate] = 1
-        self.time = np.cumsum(steps, out=steps) / rate
+        # In place, as an hour has 3.6 million of these.
+        steps = np.zeros(len(ticks))
+        np.subtract(ticks[1:], ticks[:-1], out=steps[1:], dtype=float)
+        np.add(steps, wrap, out=steps, where=steps < 0)
+        steps[(steps < 0) | (steps > LONGEST_GAP * rate)] = 1
+        self._gaps = np.flatnonzero(steps > 1) - 1  # each is the sample before one
+        self.time = np.divide(np.cumsum(steps, out=steps), rate, out=steps)
         self.time.flags.writeable = False
 
     def locate(self, tick: int, samples_before: int) -> float:
@@ -36,13 +40,11 @@ class Timeline:
 
     def count_lost(self, streams: Sequence[tuple[float, int]]) -> int:
         """Samples that are missing, given when each "every nth tick" began; 0 is a pause."""
-        steps = np.diff(self.time) * self._rate
-        gaps = np.flatnonzero(steps > 1.5)
-        begins, ends = self.time[gaps], self.time[gaps + 1]
-        every = np.ones(len(gaps))
+        begins, ends = self.time[self._gaps], self.time[self._gaps + 1]
+        every = np.ones(len(begins))
         untils = [time + RATE_CHANGE for time, _ in streams[1:]] + [np.inf]
         for (since, nth), until in zip(streams, untils, strict=False):
             if until > RATE_CHANGE:  # else it was replaced before the first sample
                 applies = (ends > since) & (begins < until)
                 every[applies] = np.maximum(every[applies], nth or np.inf)
-        return int(np.maximum(np.round(steps[gaps] / every) - 1, 0).sum())
+        return int(np.maximum(np.round((ends - begins) * self._rate / every) - 1, 0).sum())

@@ -14,9 +14,11 @@ STILL = 0.01  # m/s
 REST = 1.0  # s; a shorter stop is a hesitation within the movement, and counts against it
 SHORTEST = 0.04  # m
 TURN = 0.02  # m back toward its start ends a movement
+CORNER = math.radians(60)  # a near stop with a sharper change of direction ends one too
+NEAR_STOP = 0.15  # of peak speed
 EDGE = 0.03  # of peak speed, where a movement begins and ends
 RETURN = 0.35  # of a repetition's reach: how near its start it must end
-MOST_LEGS = 4  # movements in one repetition
+MOST_LEGS = 5  # movements in one repetition
 
 _SMOOTHING = np.hanning(21)[1:-1] / np.hanning(21).sum()
 
@@ -36,15 +38,14 @@ def find_movements(trace: Trace) -> list[Movement]:
     pace, speed = np.linalg.norm(steady, axis=0)[: len(trace.time)], trace.speed
     found = []
     for bout in _bouts((pace > STILL) & trace.in_use):
-        for first, last in _legs(trace.cuff, bout):
-            leg = pace[first : last + 1]
-            first, last = first + np.flatnonzero(leg >= EDGE * leg.max())[[0, -1]]
-            rows = slice(first, last + 1)
-            if last - first >= 0.1 * RATE:
-                whole = trace.dense[rows].all()
-                smoothness = spectral_arc_length(speed[rows], RATE) if whole else math.nan
-                start, stop = trace.time[[first, last]].tolist()
-                found.append(Movement(start, stop, smoothness, _line_error(trace.cuff[rows])))
+        for leg in _cut_at_returns(trace.cuff, bout):
+            for piece in _cut_at_corners(trace.cuff, pace, leg):
+                rows = _trimmed(trace.cuff, pace, piece)
+                if rows.stop - rows.start > 0.1 * RATE:
+                    whole = trace.dense[rows].all()
+                    smoothness = spectral_arc_length(speed[rows], RATE) if whole else math.nan
+                    start, stop = trace.time[rows][[0, -1]].tolist()
+                    found.append(Movement(start, stop, smoothness, _line_error(trace.cuff[rows])))
     return found
 
 
@@ -71,7 +72,7 @@ def _bouts(moving: Mask) -> list[range]:
     return [range(run[0], run[-1] + 1) for run in runs if len(run)]
 
 
-def _legs(cuff: Array, bout: range) -> Iterator[tuple[int, int]]:
+def _cut_at_returns(cuff: Array, bout: range) -> Iterator[slice]:
     """Cut a bout wherever the cuff, having gone some way, turns back."""
     first = farthest = bout.start
     reach = 0.0
@@ -80,10 +81,36 @@ def _legs(cuff: Array, bout: range) -> Iterator[tuple[int, int]]:
         if away > reach:
             reach, farthest = away, row
         elif reach >= SHORTEST and away < reach - TURN:
-            yield first, farthest
+            yield slice(first, farthest + 1)
             first, farthest, reach = farthest, row, math.dist(cuff[row], cuff[farthest])
     if reach >= SHORTEST:
-        yield first, farthest
+        yield slice(first, farthest + 1)
+
+
+def _cut_at_corners(cuff: Array, pace: Array, leg: slice) -> Iterator[slice]:
+    """Cut a leg wherever the cuff nearly stops and then sets off another way."""
+    come, to_go = cuff[leg] - cuff[leg][0], cuff[leg][-1] - cuff[leg]
+    lengths = np.linalg.norm([come, to_go], axis=2)
+    sharp = np.sum(come * to_go, axis=1) < math.cos(CORNER) * lengths.prod(axis=0)
+    slow = pace[leg] < NEAR_STOP * pace[leg].max()
+    corners = leg.start + np.flatnonzero(sharp & slow & (lengths.min(axis=0) >= SHORTEST))
+    if len(corners):
+        corner = int(corners[np.argmin(pace[corners])])
+        yield from _cut_at_corners(cuff, pace, slice(leg.start, corner + 1))
+        yield from _cut_at_corners(cuff, pace, slice(corner, leg.stop))
+    else:
+        yield leg
+
+
+def _trimmed(cuff: Array, pace: Array, leg: slice) -> slice:
+    """Leave out the dwelling at either end."""
+    path = cuff[leg]
+    near = 0.05 * np.linalg.norm(path[-1] - path[0])
+    left = np.argmax(np.linalg.norm(path - path[0], axis=1) > near)
+    arrived = len(path) - np.argmax(np.linalg.norm(path[::-1] - path[-1], axis=1) > near)
+    slow = np.flatnonzero(pace[leg] < EDGE * pace[leg].max())
+    first, end = slow[slow < left].max(initial=0), slow[slow >= arrived].min(initial=len(path))
+    return slice(leg.start + int(first), leg.start + int(end))
 
 
 def _line_error(path: Array) -> float:

@@ -52,8 +52,8 @@ def _headlines(page: Page, summary: Summary) -> None:
         (measures.SHOULDER, measures.ABDUCTION, measures.ELBOW), key=lambda angle: angle.of(whole)
     )
     remarks = {
-        widest: "the widest of the arm's angles",
-        measures.SMOOTHNESS: "−1.4 is ideal; lower is rougher",
+        widest: "the widest of the angles",
+        measures.SMOOTHNESS: "−1.4 is the smoothest",
         path: "RMS, from the guiding path" if guided else "RMS, in a typical movement",
         measures.SUPPORT: "of the arm, on average",
         measures.LEAN: "estimated from the arm",
@@ -169,9 +169,9 @@ def _timing(page: Page, summary: Summary, log: Log) -> None:
     page.table(
         [
             "Median tick (µs)",
-            "99th percentile",
-            "Longest",
-            "Period",
+            "99 % (µs)",
+            "Longest (µs)",
+            "Period (µs)",
             "Samples",
             "Rate (Hz)",
             "Lost",

@@ -124,6 +124,22 @@ def test_a_stalled_disk_neither_holds_up_the_link_nor_fills_memory(recorder, wir
     assert kept == pytest.approx(recording.LARGEST_BACKLOG, abs=len(second))
 
 
+def test_a_disk_that_works_in_fits_never_holds_up_the_link(recorder, wire, monkeypatch):
+    session, turns, arrived = recorder(), threading.Semaphore(0), threading.Semaphore(0)
+    monkeypatch.setattr(LogFile, "flush", lambda _: arrived.release() or turns.acquire())
+    arrived.acquire()
+    time.sleep(recording.FLOOD_TIME)
+    session.samples(wire(range(15_000)))  # what a board sends during one long write
+    turns.release()
+    arrived.acquire()
+    start = time.monotonic()
+    session.samples(wire([15_000]))
+    waited = time.monotonic() - start
+    turns.release(100)
+    session.close()
+    assert waited < recording.FLOOD_TIME / 2
+
+
 def test_a_feed_far_faster_than_real_time_is_kept_whole_in_little_memory(recorder, wire, read_back):
     session, second = recorder(), wire(range(1000))
     tracemalloc.start()

@@ -67,6 +67,12 @@ def test_a_reach_in_stops_and_starts_is_one_rough_movement(record, summary):
     assert found.metrics.smoothness < -2.5
 
 
+def test_a_stop_at_a_corner_parts_two_movements(record, summary):
+    found = summary(record(through(FORWARD, FORWARD + UP, pause=0))).metrics
+    assert found.movements == 2
+    assert found.line_error < 0.001
+
+
 def test_tremor_at_rest_is_no_movement(record, summary):
     tremor = 0.005 * np.sin(np.arange(5000) * 0.03)[:, None]
     found = summary(record(HOME + tremor))
@@ -172,7 +178,9 @@ def test_several_logs_show_progress_in_the_order_of_recording(cli, record, tmp_p
     ]:
         assert f"<h2>{heading}</h2>" in page
     assert "&lt;script&gt;alert(1)" in page
-    assert not any(tag in page for tag in ("<script", "<img src=x", "<b>", "<i>", "http"))
+    assert not any(
+        tag in page for tag in ("<script", "<img src=x", "<b>", "<i>", "http:", "https:")
+    )
 
 
 def test_one_sample_of_a_cut_log_is_reported_without_scipy(record, tmp_path):
@@ -199,3 +207,18 @@ def test_a_bad_report_is_refused_and_changes_nothing(cli, record, recorder, tmp_
         refused = cli("report", tmp_path / log, "--out", tmp_path / out, *options)
         assert (refused.status, message in refused.err) == (2, True)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize(("task", "repetitions"), [("forward", 0), ("across", 0), ("drink", 1)])
+def test_real_reaches_are_one_way_and_real_drinks_come_back(
+    shared_data, recorder, wire, summary, task, repetitions
+):
+    trials = sorted(shared_data.glob(f"arm-motion/*/{task}_1.csv"))
+    assert trials
+    for trial in trials:
+        elbow, wrist = np.hsplit(np.loadtxt(trial, delimiter=",", skiprows=1)[:, 4:], 2)
+        session = recorder(overwrite=True)
+        session.samples(wire(10 * np.arange(len(elbow)), cuff=(elbow + wrist) / 2))
+        found = summary(session)
+        assert found.repetitions == repetitions
+        assert found.metrics.movements > 1 if repetitions else found.metrics.movements == 1

@@ -25,7 +25,7 @@ def write_csv(rows: Rows, path: Path) -> None:
     for name, field in log.fields.items():
         names = _column_names(field, log.read(name, 0, 1).size)
         header += names
-        formats += ["%s" if field.words else "%.7g" if field.scale != 1 else "%d"] * len(names)
+        formats += ["%s" if field.words else "%d" if field.is_count else "%.7g"] * len(names)
     line = ",".join([*formats, "%s"]) + "\r\n"
     # Excel reads UTF-8 only after a byte-order mark, which many scripts trip over.
     encoding = "utf-8" if all(note.isascii() for note in notes.values()) else "utf-8-sig"
