@@ -75,7 +75,8 @@ def add_angles(page: Page, trace: Trace) -> None:
     with page.figure(caption, 2.8) as figure:
         axes = figure.subplots()
         for name, angle in zip(ANGLE_NAMES, trace.angles.T, strict=True):
-            _plot(axes, trace, angle * DEGREES, label=name)
+            if np.isfinite(angle).any():
+                _plot(axes, trace, angle * DEGREES, label=name)
         axes.set(xlabel="Time (s)", ylabel="Angle (°)")
         figure.legend(loc="outside upper center", ncols=len(ANGLE_NAMES))
 

@@ -103,6 +103,7 @@ def _range_of_motion(page: Page, summary: Summary, trace: Trace) -> None:
     rows = [
         [name.replace("_", " ").capitalize(), *(number(a * DEGREES) for a in (lo, hi, hi - lo))]
         for name, (lo, hi) in ranges.items()
+        if math.isfinite(lo)
     ]
     page.table(["Angle", "Least (°)", "Most (°)", "Range (°)"], rows)
     figures.add_angles(page, trace)
@@ -143,7 +144,10 @@ def _trunk(page: Page, summary: Summary, trace: Trace) -> None:
         )
         figures.add_lean(page, summary, trace)
     else:
-        page.text("Lean was not estimated: that needs a person, a free arm and a moving trunk.")
+        page.text(
+            "Lean was not estimated: that needs a person, the cuff on a free forearm, and a "
+            "posture model other than fixed-torso."
+        )
     if times := summary.compensations:
         first = ", ".join(clock(time) for time in times[:10]) + (", …" if times[10:] else "")
         page.text(f"Shifts of the trunk that were flagged: {len(times)}, at {first}.")

@@ -68,6 +68,8 @@ def trace_of(log: Log) -> Trace:
     angles = (angles + np.pi) % (2 * np.pi) - np.pi
     angles[angles[:, 3] < STRAIGHT_ELBOW, 2] = np.nan
     angles[no_arm] = np.nan
+    if log.strap == "upper-arm":  # the cuff tells nothing of the forearm
+        angles[:, 2:] = np.nan
     lean[no_arm | (log.posture == "fixed-torso") | (log.strap not in (None, "forearm"))] = np.nan
 
     cuff = thinned(log["cuff"])

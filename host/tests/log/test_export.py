@@ -10,6 +10,7 @@ from scipy.io import loadmat
 from scipy.spatial.transform import Rotation
 
 import brachia
+from brachia.design.urdf import to_urdf
 from brachia.log.export import export_log, rows
 
 TICKS = np.delete(np.arange(400), range(200, 250))
@@ -119,7 +120,7 @@ def test_rosbags_reads_the_bag_as_ros_2_standard_messages(log, tmp_path):
     assert np.allclose(np.linalg.norm(turns, axis=1), 1)
 
     last = {topic: messages[-1][1] for topic, messages in topics.items()}
-    assert last["/joint_states"].name == [joint.name for joint in log.robot.joints]
+    assert last["/joint_states"].name == re.findall(r'<joint name="(joint\d)"', to_urdf(log.robot))
     assert last["/joint_states"].position.tolist() == log["q"][-1].tolist()
     assert last["/motor_states"].effort.tolist() == log["measured_torque"][-1].tolist()
     assert (last["/cuff/wrench"].wrench.force.y, last["/cuff/wrench"].wrench.force.z) == (2, 30)

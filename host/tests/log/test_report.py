@@ -144,6 +144,13 @@ def test_what_was_not_measured_is_unknown_and_not_zero(record, summary):
     assert np.isnan([*unknown, fixed.peak_lean, fixed.path_error, fixed.assistance]).all()
 
 
+def test_a_cuff_on_the_upper_arm_claims_nothing_of_the_elbow(record, summary):
+    session = record(through(UP))
+    session.person(0, PERSON, "upper-arm", "adaptive")
+    ranges = summary(session).metrics.range_of_motion
+    assert [math.isnan(least) for least, _ in ranges.values()] == [False, False, True, True]
+
+
 def test_each_fault_is_listed_once_even_if_latched_before_recording(record, summary):
     latched = np.repeat([Fault.HOST_SILENT, 0, Fault.DRIVE_SILENT], [200, 600, 500])
     session = record(through(0), fault=latched, tick_time=np.repeat([2e-4, 8e-4], [1299, 1]))

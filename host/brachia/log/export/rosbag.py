@@ -65,16 +65,17 @@ def _messages(block: Rows, stamps: NDArray[np.int64]) -> dict[str, Messages]:
     robot, q, cuff = block.log.robot, block["q"], block["cuff"]
     turn = _quaternions(robot.to_room @ robot.forward(q)[:, :3, :3])
 
-    joints = Messages(stamps).header("").strings([joint.name for joint in robot.joints])
+    # Joints are named as in the robot's URDF, and frames so as not to clash with its links.
+    joints = Messages(stamps).header("").strings([f"joint{n + 1}" for n in range(q.shape[1])])
     joints.sequence(q).sequence().sequence()  # passive joints report no speed or torque
-    motors = Messages(stamps).header("").strings([f"motor_{n + 1}" for n in range(DRIVEN)])
+    motors = Messages(stamps).header("").strings([f"motor{n + 1}" for n in range(DRIVEN)])
     motors.sequence(q[:, :DRIVEN] @ robot.coupling.T)
     motors.sequence(block["velocity"]).sequence(block["measured_torque"])
     pose = Messages(stamps).header("room").floats(cuff).floats(turn)
     # A wrench acts at its frame's origin, so it gets a frame at the cuff with the room's axes.
     wrench = Messages(stamps).header("cuff_centre").floats(block["force"]).floats([0, 0, 0])
     frames = Messages(stamps).count(2)
-    frames.header("room").string("cuff").floats(cuff).floats(turn)
+    frames.header("room").string("cuff_pose").floats(cuff).floats(turn)
     frames.header("room").string("cuff_centre").floats(cuff).floats([0, 0, 0, 1])
     return dict(zip(TOPICS, (joints, motors, pose, wrench, frames), strict=False))
 
