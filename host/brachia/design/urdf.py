@@ -20,6 +20,9 @@ def to_urdf(robot: RobotModel, upright: bool = False) -> str:
     """
     root = xml.Element("robot", name="".join(filter(str.isprintable, robot.name)) or "robot")
     root.append(xml.Comment(f" Gravity in the frame of base: {_numbers(robot.gravity)} m/s^2 "))
+    # MuJoCo would otherwise drop the cuff's frame and the rods. Other parsers skip this element.
+    keep = {"fusestatic": "false", "discardvisual": "false"}
+    xml.SubElement(xml.SubElement(root, "mujoco"), "compiler", keep)
     if upright:
         xml.SubElement(root, "link", name="room")
         _joint(root, "mount", "fixed", "room", "base", np.zeros(3), _rpy(robot.to_room))

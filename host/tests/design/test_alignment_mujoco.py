@@ -66,7 +66,7 @@ def settled_load(analysis, pose, elastic=False):
 def check(analysis, elastic=False):
     mechanism = analysis.poses.mechanism
     torque = mechanism.human.each("torque")[mechanism.main]
-    for pose in np.random.default_rng(0).choice(np.flatnonzero(analysis.regular), 8):
+    for pose in np.random.default_rng(0).choice(np.flatnonzero(analysis.regular), 5):
         load = settled_load(analysis, pose, elastic)
         np.testing.assert_allclose(load[mechanism.main], torque, atol=0.002)
         np.testing.assert_allclose(

@@ -51,6 +51,14 @@ def test_the_pose_where_the_first_hinge_stands_upright_is_singular(variant, tmp_
     assert r"$\broken{$" in (tmp_path / "singular.svg").read_text(encoding="utf-8")
 
 
+def test_a_singularity_between_two_postures_is_marked_at_the_last_that_closes(variant):
+    analysis = analyse(load_mechanism(variant("prr", lambda t: t["human"][1].update(max=0.06))))
+    # Equation 29 with sin q2 = 1.
+    upright = np.arctan2(0.06, 0.05) + np.arcsin((0.16 - 0.07 - 0.06) / np.hypot(0.05, 0.06))
+    (flexion,) = np.unique(analysis.poses.wanted[analysis.singular, 2])
+    assert 0 < upright - flexion < np.radians(2.5)
+
+
 def test_a_hinge_on_two_slides_is_square_and_passes(variant):
     def add_slides(tables):
         tables["joint"][:0] = [{**SLIDE, "axis": [1, 0, 0]}, {**SLIDE, "axis": [1, 1, 0]}]

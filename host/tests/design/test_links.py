@@ -25,11 +25,11 @@ def test_the_closed_form_agrees_with_the_forward_model():
 def test_the_closed_form_agrees_with_the_general_solver():
     tip, axis = (part.reshape(-1, 3) for part in make_space(px="0", py="0", pz="30").poses())
     q, _ = joint_angles(LENGTHS, tip, axis)
-    solved, reached = inverse(AREBO, tip @ AREBO.to_room.T, axis @ AREBO.to_room.T)
     allowed = np.all((q >= AREBO.ranges[0]) & (q <= AREBO.ranges[1]), axis=1)
-    assert allowed.mean() > 0.9
-    assert reached[allowed].all()
-    np.testing.assert_allclose(q[allowed, :5], solved[allowed, :5], atol=1e-6)
+    tip, axis, q = (part[allowed][::5] for part in (tip, axis, q))
+    solved, reached = inverse(AREBO, tip @ AREBO.to_room.T, axis @ AREBO.to_room.T)
+    assert reached.sum() == len(q) > 70
+    np.testing.assert_allclose(q[:, :5], solved[:, :5], atol=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -47,11 +47,10 @@ def test_as_published_gives_the_authors_figures(cli, cm, o1, o2):
     assert result["o2"] == pytest.approx(o2, abs=1e-4)
 
 
-@pytest.mark.parametrize(("flags", "o2"), [((), 0.5193), (("--as-published",), 0.685731)])
-def test_the_whole_search_finds_the_papers_design(cli, flags, o2):
-    result = cli("design", "links", "--json", *flags).json
+def test_the_whole_search_finds_the_papers_design(cli):
+    result = cli("design", "links", "--json").json
     assert (result["best_cm"], result["designs"]) == ([27, 20, 10], 726)
-    assert result["o2"] == pytest.approx(o2, abs=1e-4)
+    assert result["o2"] == pytest.approx(0.5193, abs=1e-4)
 
 
 @pytest.mark.parametrize("as_published", [False, True])

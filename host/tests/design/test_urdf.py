@@ -9,9 +9,7 @@ from brachia.model.file import parse_robot
 
 
 def parsed(text):
-    spec = mujoco.MjSpec.from_string(text)
-    spec.compiler.fusestatic = False
-    model = spec.compile()
+    model = mujoco.MjModel.from_xml_string(text)
     return model, mujoco.MjData(model)
 
 

@@ -63,15 +63,20 @@ def sweep(mechanism: Mechanism) -> Sweep:
 
 
 def singular_poses(poses: Sweep) -> tuple[Array, Mask]:
-    """The least singular value of ∂f/∂q, and where it is too small or passes through zero."""
+    """The least singular value of ∂f/∂q, and the poses at a singularity or next to one.
+
+    One lies between two postures if the determinant changes sign, or the links cease to reach.
+    """
     margin = np.linalg.svdvals(poses.rates)[:, -1].astype(float)
-    singular = (poses.usable & (margin < SINGULAR)).reshape(poses.shape)
-    if poses.rates.shape[1] == poses.rates.shape[2]:
-        side = np.sign(np.linalg.det(poses.rates)).reshape(poses.shape)
-        for axis in range(1, side.ndim):
-            along, marks = np.moveaxis(side, axis, 0), np.moveaxis(singular, axis, 0)
-            marks[1:] |= along[1:] * along[:-1] < 0
-    return margin, singular.ravel()
+    square = poses.rates.shape[1] == poses.rates.shape[2]
+    sides = np.sign(np.linalg.det(poses.rates)) if square else np.zeros(len(margin))
+    singular, lost = margin < SINGULAR, ~(poses.closed | poses.usable)
+    for axis in range(1, len(poses.shape)):
+        line = np.moveaxis(np.arange(len(margin)).reshape(poses.shape), axis, 0)
+        before, after = line[:-1], line[1:]
+        singular[after] |= lost[before] | (sides[before] * sides[after] < 0)
+        singular[before] |= lost[after]
+    return margin, singular & poses.usable
 
 
 def _poses(mechanism: Mechanism) -> tuple[Array, tuple[int, ...]]:

@@ -132,6 +132,8 @@ def _actuation(analysis: Analysis) -> Finding:
         )
     if not _ranks(analysis)[0]:
         return False, "X needs G and H1 to have full rank."
+    if not needed:
+        return True, "The adaptive joints alone relieve every misalignment."
     return (
         True,
         f"X keeps its full rank of {needed}: the motors decide the load on the human joint.",
