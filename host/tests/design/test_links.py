@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import brachia
 from brachia.bench.links import compare, plain_search
 from brachia.design.links.chain import joint_angles
 from brachia.design.links.search import search
@@ -97,6 +98,22 @@ def test_the_winner_is_written_as_a_robot_file_and_drawn(cli, tmp_path):
     # The counterweight still balances the shorter third link.
     assert winner.gravity_torque([0, 0, 1, 0.5, 0, 0])[3] == pytest.approx(0, abs=0.005)
     assert plot.read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_emulator_runs_the_winner(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert cli("design", "links", *SMALL, "--out", "winner.toml").status == 0
+    winner, person = load_robot("winner.toml"), brachia.Person(75, 1.78)
+    with brachia.connect("sim://winner.toml") as robot:
+        robot.set_person(person)
+        robot.support(1.0)
+        robot.wait(0.3)
+        state = robot.state
+    assert (state.mode, state.fault) == ("support", None)
+    cuff = winner.to_room @ winner.forward(state.q)[:3, 3]
+    np.testing.assert_allclose(state.cuff, cuff, atol=0.001)
+    on_the_arm = np.linalg.norm(cuff - winner.seats["right"].shoulder)
+    assert on_the_arm == pytest.approx(person.upper_cuff, abs=0.02)
 
 
 def test_a_taken_name_is_refused_before_anything_is_written(cli, tmp_path):
