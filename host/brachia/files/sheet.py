@@ -17,6 +17,7 @@ LARGEST = 200_000_000  # bytes
 _LARGEST_BLOCK = 100_000_000  # cells
 _CHUNK = 2000  # rows
 _FILLED = re.compile(r'[^\s,;|"]')
+_SPREADSHEET_ERROR = re.compile(r'"?#(?:[A-Z/0]+[!?]|N/?[AVD]\b|#{3,}"?[,;\t|])')
 _Item = TypeVar("_Item")
 
 
@@ -26,6 +27,7 @@ class Block:
 
     values: NDArray[np.float64]
     lines: Sequence[int]  # each row's line in the file
+    mark: str  # the decimal mark
     problems: dict[int, str]
 
     def column(self, index: int) -> NDArray[np.float64]:
@@ -67,7 +69,7 @@ class Sheet:
                 f"{self.where}: in numbers such as 1,234 the comma could mark decimals or "
                 "thousands. Save the file with decimal points and no thousands separator."
             )
-        block = Block(np.full((len(rows), width), np.nan), [self.lines[r] for r in rows], {})
+        block = Block(np.full((len(rows), width), np.nan), [self.lines[r] for r in rows], mark, {})
         for first in range(0, len(rows), _CHUNK):
             chunk, into = rows[first : first + _CHUNK], block.values[first : first + _CHUNK]
             if not self._parse_plain(chunk, mark, into):
@@ -77,7 +79,7 @@ class Sheet:
 
     def _counts(self, row: int) -> bool:
         """Whether a row that opens with # holds data all the same, as after #N/A."""
-        return sum(map(cells.is_number, self.cells(row))) > 1
+        return bool(_SPREADSHEET_ERROR.match(self.rows[row]))
 
     def _is_cut_short(self, before: int, last: int) -> bool:
         fewer = self.rows[last].count(self.separator) < self.rows[before].count(self.separator)
@@ -100,7 +102,13 @@ class Sheet:
             )
         except ValueError:
             return False
-        if len(values) != len(into) or values.shape[1] > into.shape[1] or np.isinf(values).any():
+        spare = into.shape[1] - values.shape[1]
+        if (
+            len(values) != len(into)
+            or spare < 0
+            or (spare and gap == " ")
+            or np.isinf(values).any()
+        ):
             return False
         into[:, : values.shape[1]] = values
         return True
@@ -113,6 +121,11 @@ class Sheet:
             raise InputError(
                 f"{where} has {len(found)} values under {len(into)} headings. Give each column a "
                 "heading; with decimal commas, put semicolons between the columns."
+            )
+        if self.separator == " " and len(found) < len(into):
+            raise InputError(
+                f"{where} has {len(found)} values under {len(into)} headings, and spaces do not "
+                "show which are missing. Write NaN in gaps, or put tabs between the columns."
             )
         for column, cell in enumerate(found[: len(into)]):
             if (value := cells.number(cell, mark)) is not None:

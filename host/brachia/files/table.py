@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from . import cells, units, values
+from . import cells, units
 from .sheet import LARGEST, Block, Sheet, read_sheet, spread
 from .text import StrPath
 
@@ -39,9 +39,10 @@ class Table:
         """A column, NaN in gaps. With a table from `units`, a stated unit is turned into SI."""
         index = self.find(name)
         if index is None:
-            hint = values.nearest(name, filter(None, self.names[:40]))
-            hint = hint.replace("Did you mean", "Is it").replace("Known", "It has")
-            raise InputError(f"{self.where} has no column {name}. {hint} Name one {name}.")
+            present = ", ".join(filter(None, self.names[:20]))
+            raise InputError(
+                f"{self.where} has no column {name}. Add it, or rename one of: {present}."
+            )
         unit = self.units[index]
         factor = units.to_si(unit, sizes, f"{self.where}: {name}") if sizes and unit else 1
         return self.block.column(index) * factor
@@ -70,7 +71,7 @@ def as_table(sheet: Sheet) -> Table:
     stated = above.pop() if len(above) > 1 and _is_units(above[-1]) else []
     if not above:
         raise InputError(f"{sheet.where} has no headings. Name the columns in its first row.")
-    headings = above.pop()
+    headings = above.pop() or [""]
     if above and _is_axes(headings, above[-1]):
         headings = _join_axes(above.pop(), headings)
     headings[0] = headings[0].lstrip("#% ")
@@ -102,13 +103,19 @@ def _first_numbers(sheet: Sheet) -> int:
     for row in range(min(count, _MOST_TITLE_ROWS)):
         if shape(row)[0] >= fewest and shape(row)[1] <= words:
             # Rows just above belong to the body if they are only marred by a gap or a typo.
-            while row > 1 and cells.is_number(sheet.cells(row - 1)[0]):
+            while row > 1 and _is_marred(sheet.cells(row - 1)):
                 row -= 1
             return row
     raise InputError(
         f"{sheet.where} has no rows of numbers. Give a table with a row of headings, and "
         "commas, semicolons or tabs between its columns."
     )
+
+
+def _is_marred(row: list[str]) -> bool:
+    """Headings may count their columns, but they hold no decimals."""
+    decimals = sum(cells.is_number(cell) and not cell.isdigit() for cell in row)
+    return bool(row) and (cells.is_number(row[0]) or 2 * decimals >= len(row))
 
 
 def _is_remark(row: list[str], before: list[str]) -> bool:

@@ -8,6 +8,7 @@ from ..errors import InputError
 
 StrPath = str | PathLike[str]
 
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -16,23 +17,34 @@ _MARKS = (
 )
 
 
+def as_path(path: StrPath) -> Path:
+    if not isinstance(path, str | PathLike) or "\0" in str(path):
+        raise InputError(f"{path!r:.80} is not a path. Give a file's name.")
+    return Path(path)
+
+
 def read_bytes(path: StrPath, what: str, limit: int) -> bytes:
     """Read a user's file of at most `limit` bytes. `what` names it in errors."""
     try:
-        with Path(path).open("rb") as file:
-            data = b"" if Path(path).stat().st_size > limit else file.read(limit + 1)
-            if len(data) > limit or Path(path).stat().st_size > limit:
-                raise InputError(f"{path} is too large: a {what} may take {limit / 1e6:g} MB.")
+        with as_path(path).open("rb") as file:
+            size = Path(path).stat().st_size  # 0 for a pipe
+            data = b"" if size > limit else file.read(limit + 1)
     except OSError as error:
         raise InputError(
             f"Cannot read the {what} {path}: {error.strerror}. Check the path."
         ) from None
+    if max(size, len(data)) > limit:
+        raise InputError(f"{path} is too large: the limit for {what}s is {limit / 1e6:g} MB.")
     return data
 
 
 def read_text(path: StrPath, what: str, limit: int) -> str:
     """Read UTF-8, UTF-16 or UTF-32 with or without a mark, or else Windows-1252."""
     data = read_bytes(path, what, limit)
+    if data.startswith(_WORKBOOKS):
+        raise InputError(
+            f"{path} is a workbook or an archive. Save the {what} as text, such as CSV."
+        )
     try:
         text = data.decode(_encoding(data))
     except UnicodeDecodeError:

@@ -21,7 +21,11 @@ VOLTAGE = _spelled("volt", "v", {"": 1, "milli": 1e-3, "micro": 1e-6})
 KNOWN = LENGTH | TIME | VOLTAGE
 
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]")
-_SUFFIXED = re.compile(r"(.+?)[_ /,]+(mm|cm|m|ms|s|sec|seconds|mv|uv|µv|μv|v)", re.IGNORECASE)
+# A lone m or s is a unit only after an axis or a time: deltoid_m is a muscle.
+_SUFFIXED = re.compile(
+    r"(.+?)[_ /,]+(mm|cm|ms|us|sec|seconds|[muµμ]?v|(?:(?<=[xyz].)m)|(?:(?<=time.)|(?<=^t.))s)",
+    re.IGNORECASE,
+)
 
 
 def plain(unit: str) -> str:

@@ -14,11 +14,14 @@ def number(name: str, value: Any, low: float, high: float, unit: str = "") -> fl
     span = f"{low:g} to {high:g} {unit}".strip()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputError(f"{name} is {value!r}; give a plain number from {span}.")
-    if abs(value) > 1e300 or not (math.isfinite(value) and low <= float(value) <= high):
-        shown = value if abs(value) < 1e300 or isinstance(value, float) else math.inf
-        hint = _unit_hint(float(shown), low, high, unit)
-        raise InputError(f"{name} is {float(shown):g}; give a value from {span}.{hint}")
-    return float(value)
+    try:
+        found = float(value)
+    except OverflowError:
+        found = math.inf
+    if not (math.isfinite(found) and low <= found <= high):
+        hint = _unit_hint(found, low, high, unit)
+        raise InputError(f"{name} is {found:g}; give a value from {span}.{hint}")
+    return found
 
 
 def _unit_hint(value: float, low: float, high: float, unit: str) -> str:

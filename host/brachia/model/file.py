@@ -1,6 +1,7 @@
 """Reads and checks a robot file."""
 
 import math
+import os
 import re
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..files.settings import LARGEST, Section, parse_settings
-from ..files.text import StrPath, read_text
+from ..files.text import StrPath, as_path, read_text
 from .parts import Drive, Encoder, Joint, Limits, Seat, Wiring
 from .robot import DRIVEN, RobotModel
 
@@ -39,8 +40,8 @@ _TAKEN_PINS = "PA11 PA12 PB8 PB9 PB12 PB13 PC13 PE2 PE5 PE6"
 def load_robot(robot: StrPath) -> RobotModel:
     """Load a shipped robot by name ("arae", "arebo"), or a robot file by path."""
     shipped = {path.stem: path for path in SHIPPED.glob("*.toml")}
-    path = shipped.get(str(robot).casefold(), Path(robot))
-    if not path.exists():
+    path = shipped.get(str(robot).casefold(), as_path(robot))
+    if not os.path.exists(path):
         names = " or ".join(sorted(shipped))
         raise InputError(f"There is no robot {str(robot)!r}. Give {names}, or a robot file's path.")
     return parse_robot(read_text(path, "robot file", LARGEST), str(robot))

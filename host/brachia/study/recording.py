@@ -1,0 +1,96 @@
+"""Evenly sampled signals that are found by name."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from ..files import values
+from ..model.robot import Array
+
+
+class Signal(NamedTuple):
+    label: str  # in full, such as "Ann:RSHO" or "Biceps.EMG4"
+    short: str  # what to call it when no other signal is called the same
+    samples: Array
+
+
+class _UnknownName(InputError, KeyError):
+    __str__ = InputError.__str__  # a KeyError would put the message in quotes
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """`recording[name]` holds `rate` samples a second, with NaN in gaps.
+
+    A name may be in any letter case, and with or without its subject or device. `start` is the
+    first sample's time in seconds, which is above 0 in a trial that was cropped.
+    """
+
+    where: str
+    rate: float
+    start: float
+    _signals: Sequence[Signal] = field(repr=False)
+
+    @property
+    def names(self) -> list[str]:
+        shorts = Counter(signal.short for signal in self._signals)
+        names = [s.short if shorts[s.short] == 1 else s.label for s in self._signals]
+        counts = Counter(names)
+        return [name if counts[name] == 1 else f"{name} #{n}" for n, name in enumerate(names, 1)]
+
+    @property
+    def time(self) -> Array:
+        return self.start + np.arange(len(self._signals[0].samples)) / self.rate
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names)
+
+    def __contains__(self, name: str) -> bool:
+        return bool(self._matches(name))
+
+    def __getitem__(self, name: str) -> Array:
+        found, names = self._matches(name), self.names
+        if not found:
+            raise _UnknownName(f"{self.where} has no {name}. {values.nearest(str(name), names)}")
+        if len(found) > 1:
+            options = " or ".join(names[index] for index in found)
+            raise _UnknownName(f"In {self.where}, {name} could be {options}. Give one of those.")
+        return self._signals[found[0]].samples
+
+    def _matches(self, name: str) -> list[int]:
+        """The signals that fit a name, by the strictest rule that any of them meets."""
+        name, signals = str(name), self._signals
+        typed = values.fold(name)
+        rules = (
+            (own == name for own in self.names),
+            (signal.label == name for signal in signals),
+            (typed in (values.fold(s.label), values.fold(s.short)) for s in signals),
+            (typed in values.fold(without_subject(s.label)).rsplit(".", 1) for s in signals),
+            (without_subject(typed) == values.fold(signal.label) for signal in signals),
+        )
+        for rule in rules:
+            if found := [index for index, fits in enumerate(rule) if fits]:
+                return found
+        return []
+
+
+def without_subject(label: str) -> str:
+    return label.rpartition(":")[2].strip()
+
+
+def marker(label: str, points: Array) -> Signal:
+    """A marker from (n, 3) metres. It is hidden where any coordinate is, or where it drops to 0."""
+    zero = (points == 0).all(axis=1)
+    hidden = np.isnan(points).any(axis=1)
+    seen = np.linalg.norm(points[~zero & ~hidden], axis=1)
+    if seen.size and seen.min() > 0.02:
+        hidden |= zero
+    return Signal(label, without_subject(label), np.where(np.c_[hidden], np.nan, points))
+
+
+def channel(label: str, volts: Array) -> Signal:
+    return Signal(label, without_subject(label), volts)
