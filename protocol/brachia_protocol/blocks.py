@@ -36,7 +36,6 @@ STATUS = Struct(
     field("drive_age", MILLISECONDS, "Time since each drive answered, up to 30 s.", count=3),
     field("temperature", COUNT, "Byte 6 of each drive's reply, or 0.", count=3),
     field("drive_error", COUNT, "Byte 7 of each drive's reply, or 0.", count=3),
-    field("stranger", COUNT, "The id of the last drive to answer that is not in the robot file."),
     field("encoder_age", MILLISECONDS, "Time since each encoder gave a reading.", count=3),
     field("adc_age", MILLISECONDS, "Time since the ADC gave a reading."),
     field("bus_errors", COUNT, "Transmit error counters of CAN1 and CAN2.", count=2),

@@ -1,6 +1,7 @@
 """The numbered names of the protocol. A number, once released, keeps its meaning."""
 
 from enum import IntEnum
+from typing import Self
 
 
 class Code(IntEnum):
@@ -9,6 +10,10 @@ class Code(IntEnum):
     @property
     def word(self) -> str:
         return self.name.lower().replace("_", "-")
+
+    @classmethod
+    def of(cls, word: str) -> Self:
+        return cls[word.upper().replace("-", "_")]
 
 
 class Mode(Code):
