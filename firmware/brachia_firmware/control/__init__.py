@@ -1,0 +1,1 @@
+"""From joint angles to the torques that a mode wants."""

@@ -1,0 +1,31 @@
+"""Opens the board's pins and CAN controllers."""
+
+import machine
+import pyb
+
+# What CAN.info() puts where.
+TRANSMIT_ERRORS = 0
+BUS_OFF_COUNT = 4
+UNSENT = 5
+WAITING = 6
+
+
+def pin(number: int, mode: int, pull: int | None = None) -> machine.Pin:
+    """The pin 16 × port + index, by its CPU name."""
+    return machine.Pin("ABCDEFGHIJK"[number >> 4] + str(number & 15), mode, pull)
+
+
+def open_can(bus: int, identifiers: tuple[int, ...]) -> pyb.CAN:
+    """A controller at 1 Mbit/s (14 quanta of 42 MHz / 3) that accepts four identifiers."""
+    can = pyb.CAN(bus, pyb.CAN.NORMAL, prescaler=3, sjw=1, bs1=11, bs2=2, auto_restart=True)
+    can.setfilter(0, pyb.CAN.LIST16, 0, identifiers)
+    return can
+
+
+def receive_slots(frames: tuple[bytearray, ...]) -> list:
+    """For each count of waiting frames, the lists that CAN.recv() fills without allocating.
+
+    recv() ignores a view's offset, so each frame needs a bytearray of its own.
+    """
+    slots = [[0, 0, 0, 0, memoryview(frame)] for frame in frames]
+    return [slots[:count] for count in range(4)]

@@ -1,0 +1,186 @@
+"""The address of every word in the state array, and of every region in the outbox.
+
+The build puts these numbers in place of their names, so this module is never flashed. Fields that
+the host sees come first, from wire.py. Formats:
+
+    length   Q14 m       angle   2**-16 turn   force    Q6 N     direction  Q15
+    speed    Q12 m/s     spin    Q9 rad/s      torque   Q8 N·m   fraction   Q14
+
+Vectors are in the room frame unless marked "body": outward, forward and up from the resting
+shoulder. The chain is at most 1.5 m long, so a length on the robot is under 2**14.6.
+"""
+
+from .wire import *  # noqa: F403
+from .wire import (
+    DIRECTORY,
+    HIGHEST,
+    MAX_FRAME,
+    PATH_CAPACITY,
+    RECORDED_HALVES,
+    RECORDER_SAMPLES,
+    REPLY_WORDS,
+    SAMPLE_HALVES,
+    WIRE_END,
+)
+
+STATE_WORDS = WIRE_END
+
+
+def _words(count: int = 1) -> int:
+    global STATE_WORDS
+    STATE_WORDS += count
+    return STATE_WORDS - count
+
+
+# Time
+NOW = _words()  # ticks, modulo 2**30
+BEGAN = _words()  # µs, when this tick began
+LAST_BEGAN = _words()  # µs
+LAST_ENDED = _words()  # µs
+HOST_AGE = _words()  # ticks since a valid frame
+LOOP_AGE = _words()  # ticks since a pass of the main loop
+
+# Drives, each in its own direction
+DRIVE_REPLIES = _words()  # frames received this tick
+BUS_OFFS = _words()  # CAN1's count of bus-off
+KNOWN_BUS_OFFS = _words()
+MAILBOXES = _words()  # frames still unsent when the last commands were due
+POSITION = _words(3)  # angle
+SLIP = _words(3)  # position codes: the jumps that are left out of POSITION
+UNANCHORED = _words(3)  # 1 where the reported position is not to be sent back with a stiffness
+DAMPING_CODE = _words(3)  # kd, as sent
+SEND_TO = _words(3)  # CAN ids
+
+# Encoders and ADC
+ENCODER_REPLIES = _words()  # frames received this tick
+SENDER = _words(3)  # their CAN ids
+ENCODER_ANGLE = _words(3)  # angle, as last read
+ENCODER_SAME = _words(3)  # identical readings since a fast change, from 1; else 0
+WAKE_ENCODERS = _words()  # 1 when an NMT start is due
+ADC_BUSY = _words()
+ADC_CODE = _words(8)  # signed 16 bits
+
+# Kinematics, for each joint
+JOINT_SPIN = _words(6)  # spin, within ±13,000
+AXIS_X = _words(6)  # direction
+AXIS_Y = _words(6)
+AXIS_Z = _words(6)
+ORIGIN_X = _words(6)  # length
+ORIGIN_Y = _words(6)
+ORIGIN_Z = _words(6)
+LEVER_X = _words(6)  # Q9 N·m: weight × horizontal lever of the link
+LEVER_Y = _words(6)
+JACOBIAN_X = _words(6)  # length: the cuff's motion for a radian of the joint
+JACOBIAN_Y = _words(6)
+JACOBIAN_Z = _words(6)
+GRAVITY = _words(6)  # torque that holds the robot's own weight
+JOINT_TORQUE = _words(6)  # torque
+LIMB = _words(3)  # direction of the strapped segment, away from the shoulder
+CUFF_SPEED = _words(3)  # speed, each within ±4 m/s
+CALM_RISE = _words()  # speed: upward, averaged over 16 ms
+
+# The person
+HAS_PERSON = _words()
+SHOULDER_STAGE = _words()  # index into the tick's POSTURES
+HEADING_COS = _words()  # direction
+HEADING_SIN = _words()
+BODY_ELBOW = _words(3)  # length, body; x and y within ±1.42 m, z within ±1 m
+BODY_FOREARM = _words(3)  # direction, body
+BODY_SHOULDER = _words(3)  # length, body: the posture model's estimate, each within ±1 m
+BODY_UPPER = _words(3)  # direction, body
+HINGE = _words(3)  # Q15, body: upper arm × forearm
+BEND = _words()  # Q15: upper arm · forearm
+RISE = _words(5)  # ANGLES and LEAN are atan2(RISE, RUN); any scale within ±65,535
+RUN = _words(5)
+LEAN_RISE = RISE + 4
+LEAN_RUN = RUN + 4
+FULL_SUPPORT = _words(3)  # force
+
+# Modes
+REQUEST = _words()  # the kind of a command that the tick has yet to act on, or 0
+NEXT_MODE = _words()  # where STARTING leads; -1 while the board first looks at the drives
+PREVIOUS_MODE = _words()
+MODE_TICKS = _words()  # 0 on the first tick of a mode or of a repeated command; stops at 2**20
+SUPPORT_WANTED = _words()  # fraction
+SUPPORT_FLOOR = _words()  # fraction: the last level that was reached
+PUSH = _words(3)  # force, each within ±2**22
+WANTED = _words(3)  # torque for each motor, before the limits
+ANCHOR = _words(3)  # angle: where a hold keeps each motor
+CARRY = _words(3)  # torque: the steady part of a hold
+TAKE_HOLD = _words()  # 1 until ANCHOR and CARRY are set
+HANDOVER = _words(3)  # torque that a hold gave and the next mode does not yet
+HANDOVER_LEFT = _words()  # ticks
+SLIDE_FROM = _words(3)  # angle: trails each motor, on the side from which it last moved
+RESTED = _words()  # ticks without load or motion, while lowering
+INTEGRAL = _words(3)  # Q14 N
+START = _words(3)  # length: where a move began, or how far the cuff was from a path's start
+TARGET_SPEED = _words(3)  # speed
+MOVE_TICKS = _words()
+PATH_LOADED = _words()  # points received
+PATH_TOTAL = _words()
+PATH_AT = _words()  # Q14 points: where the schedule is
+PATH_PACE = _words()  # Q14 points a tick
+ARRIVED = _words()
+STARVING = _words()
+
+# Faults
+SEEN = _words()  # the first fault found in this tick, or 0
+SEEN_DETAIL = _words()
+RAISED = _words()  # a fault found outside the stages
+READY = _words()  # 1 once every device has answered
+LIMP_TICKS = _words(3)
+HEAT = _words(3)  # torque², averaged
+
+# Telemetry
+TOLD_MODE = _words()
+TOLD_FAULT = _words()
+NOTICE = _words()  # the kind of an event that a mode wants sent
+SAMPLE_WAIT = _words()  # ticks to the next sample
+SAMPLE_HEAD = _words()  # ring slots; the tick moves the heads, and the main loop the tails
+SAMPLE_TAIL = _words()
+EVENT_HEAD = _words()
+EVENT_TAIL = _words()
+RECORDER_HEAD = _words()
+
+# Link
+RECEIVED_AT = _words()  # bytes
+RECEIVED_END = _words()
+BLOCK_LEFT = _words()  # bytes left in the COBS block; -1 before a frame's first byte
+FRAME_BYTES = _words()
+FRAME_CRC = _words()
+FRAME = _words((MAX_FRAME + 3) // 4)  # the header, the body and the CRC
+FRAME_WORDS = _words()  # of the body of a whole frame
+IN_SESSION = _words()
+LAST_SEQUENCE = _words()
+RESULT = _words()  # of the last command
+RESULT_DETAIL = _words()
+REPLY_HALVES = _words()  # length of the reply that waits to be sent, or 0
+SENDING_AT = _words()  # bytes
+SENDING_END = _words()
+
+# Viper reaches the first 1,024 words in one instruction, so the tables come last.
+PATH = _words(3 * PATH_CAPACITY)  # length
+SINES = _words(641)  # direction, at 512 steps a turn for a turn and a quarter
+ROOTS = _words(272)  # the square root of (index + 1/2) × 2**22
+CRC_LOW = _words(256)  # CRC-32 of a byte that one more byte follows
+CRC_HIGH = _words(256)  # CRC-32 of a byte
+LOWEST_AT = _words(len(HIGHEST))
+HIGHEST_AT = _words(len(HIGHEST))
+NUMBERS = max(DIRECTORY[::4]) + 1
+ADDRESS_OF = _words(NUMBERS)  # by a command's or block's number
+LENGTH_OF = _words(NUMBERS)  # -1 where there is none
+MODE_OF = _words(NUMBERS)
+
+# The outbox is an array of 16-bit words. A message in it has room for its header and CRC.
+SAMPLE_SLOTS = 64
+SAMPLE_SLOT = SAMPLE_HALVES + 4
+EVENT_SLOTS = 16
+EVENT_HALVES = 5
+EVENT_SLOT = EVENT_HALVES + 4
+SAMPLE_RING = 0
+EVENT_RING = SAMPLE_RING + SAMPLE_SLOTS * SAMPLE_SLOT
+REPLY = EVENT_RING + EVENT_SLOTS * EVENT_SLOT
+RECORDER = REPLY + 2 * REPLY_WORDS + 6
+DESCRIPTION = RECORDER + RECORDER_SAMPLES * RECORDED_HALVES
+
+BUILD = 0  # the build puts the hash of the source here

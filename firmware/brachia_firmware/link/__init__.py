@@ -1,0 +1,1 @@
+"""The serial link, served by the main loop."""

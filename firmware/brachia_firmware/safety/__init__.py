@@ -1,0 +1,1 @@
+"""Finding faults, choosing the mode, and the limits that no mode can pass."""
