@@ -2,7 +2,7 @@ import functools
 import tomllib
 
 import pytest
-import tomli_w
+import tomlkit
 
 from brachia.design.alignment.analysis import analyse
 from brachia.design.alignment.file import SHIPPED, load_mechanism
@@ -22,7 +22,7 @@ def variant(tmp_path):
         tables = tomllib.loads((SHIPPED / f"{name}.toml").read_text(encoding="utf-8"))
         change(tables)
         path = tmp_path / "mechanism.toml"
-        path.write_text(tomli_w.dumps(tables), encoding="utf-8")
+        path.write_text(tomlkit.dumps(tables), encoding="utf-8")
         return path
 
     return save

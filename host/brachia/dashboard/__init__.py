@@ -1,0 +1,1 @@
+"""The live page for the person who runs a session."""

@@ -1,0 +1,1 @@
+"""The demo: a simulated person moves without and with support."""
