@@ -1,0 +1,117 @@
+"""The microcontroller between two resets: its peripherals, and the modules that expose them."""
+
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from types import SimpleNamespace
+from typing import IO, Any
+
+from ..devices.adc import Adc
+from .can import CAN, Bus
+from .pins import SPI, Pin, Wires
+from .timers import WDT, Timer
+from .usb import USB_VCP, Cable
+
+_TICKS_MASK = 2**30 - 1
+
+
+class Reset(BaseException):
+    """The firmware called machine.reset()."""
+
+
+class Mcu:
+    def __init__(
+        self, flash: Path, cable: Cable, buses: Mapping[int, Bus], wires: Wires, adc: Adc
+    ) -> None:
+        self.flash = flash
+        self.usb = USB_VCP(cable)
+        self.cans: dict[int, CAN] = {}
+        self.spi: SPI | None = None
+        self.timer: Timer | None = None
+        self.watchdog: WDT | None = None
+        self.milliseconds = 0
+        self.tick_cost = 0  # µs that pass between two looks at the clock; code itself takes none
+        self._spent = 0
+        self._buses, self._wires, self._adc = buses, wires, adc
+
+    def advance(self) -> None:
+        """One millisecond of the peripherals."""
+        self.milliseconds += 1
+        self._spent = 0
+        for can in self.cans.values():
+            can.exchange()
+        self.usb.exchange()
+        if self.watchdog:
+            self.watchdog.left -= 1
+            if not self.watchdog.left:
+                raise Reset
+
+    def modules(self) -> dict[str, SimpleNamespace]:
+        """What the firmware gets when it imports each name."""
+        return {
+            "pyb": SimpleNamespace(
+                CAN=_constructor(CAN, self._open_can),
+                USB_VCP=_constructor(USB_VCP, lambda id=0: self.usb),
+                Timer=self._open_timer,
+            ),
+            "machine": SimpleNamespace(
+                Pin=_constructor(Pin, lambda *a, **k: Pin(self._wires, *a, **k)),
+                SPI=self._open_spi,
+                WDT=self._open_watchdog,
+                disable_irq=lambda: True,
+                enable_irq=lambda state=True: None,
+                idle=lambda: None,
+                reset=self._reset,
+            ),
+            "time": SimpleNamespace(
+                ticks_ms=lambda: self.milliseconds & _TICKS_MASK,
+                ticks_us=self._ticks_us,
+                sleep_ms=lambda ms: self.usb.exchange(),
+                sleep_us=lambda us: None,
+            ),
+            "os": SimpleNamespace(
+                remove=lambda name: os.remove(self.flash / name),
+                rename=lambda old, new: os.replace(self.flash / old, self.flash / new),
+                sync=lambda: None,
+            ),
+            "gc": SimpleNamespace(collect=lambda: None, mem_free=lambda: 0),
+        }
+
+    def open(self, name: str, mode: str) -> IO:
+        return (self.flash / name).open(mode)
+
+    def _ticks_us(self) -> int:
+        now = 1000 * self.milliseconds + self._spent
+        self._spent = self.tick_cost
+        return now & _TICKS_MASK
+
+    def _open_can(self, bus: int, *arguments: Any, **options: Any) -> CAN:
+        if bus not in self._buses:
+            raise ValueError(f"CAN({bus}) doesn't exist")
+        self.cans[bus] = CAN(self._buses[bus], *arguments, **options)
+        return self.cans[bus]
+
+    def _open_spi(self, *arguments: Any, **options: Any) -> SPI:
+        self.spi = SPI(self._adc, *arguments, **options)
+        return self.spi
+
+    def _open_timer(self, *arguments: Any, **options: Any) -> Timer:
+        self.timer = Timer(*arguments, **options)
+        return self.timer
+
+    def _open_watchdog(self, *arguments: Any, **options: Any) -> WDT:
+        self.watchdog = WDT(*arguments, **options)
+        return self.watchdog
+
+    def _reset(self) -> None:
+        raise Reset
+
+
+def _constructor(fake: type, make: Callable) -> Callable:
+    """A function that makes a fake, and carries its class's constants."""
+
+    def construct(*arguments: Any, **options: Any) -> Any:
+        return make(*arguments, **options)
+
+    vars(construct).update({k: v for k, v in vars(fake).items() if k.isupper()})
+    return construct

@@ -1,0 +1,1 @@
+"""The drives, encoders and ADC, as their wires see them."""

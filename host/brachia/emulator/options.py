@@ -1,0 +1,82 @@
+"""What a sim:// URL or `brachia emulate` asks for, and the emulator that results."""
+
+from dataclasses import dataclass
+from urllib.parse import parse_qsl, unquote
+
+from brachia_protocol.commands import COMMANDS
+from brachia_protocol.fields import parse
+from brachia_protocol.framing import FrameReader
+
+from ..arm.motion import read_motion
+from ..arm.person import Person, load_person
+from ..client.person import person_from_wire
+from ..errors import InputError
+from ..files import values
+from ..model import load_robot
+from .motions import all_tasks
+from .plant.poses import poses_of
+from .system import Emulator
+
+_KEYS = ("runtime", "person", "motion", "realtime")
+
+
+@dataclass(frozen=True)
+class Options:
+    robot: str = "arae"
+    runtime: str = "cpython"
+    person: str = "any"  # whoever the host describes; "none" for an empty cuff; or a person file
+    motion: str = "still"  # "limp", "tasks", or a motion file
+    realtime: bool = False
+
+
+def parse_url(url: str) -> Options:
+    """Read sim://ROBOT?key=value&..."""
+    robot, _, query = url[len("sim://") :].partition("?")
+    given = dict(parse_qsl(query, keep_blank_values=True))
+    for key in given.keys() - _KEYS:
+        raise InputError(f"{url}: unknown option {key}. {values.nearest(key, _KEYS)}")
+    paced = values.choice("realtime", given.pop("realtime", "0"), ("0", "1", "false", "true"))
+    return Options(unquote(robot).rstrip("/") or "arae", **given, realtime=paced in ("1", "true"))
+
+
+def open_emulator(options: Options) -> Emulator:
+    robot = load_robot(options.robot)
+    recording = (
+        None if options.motion in ("still", "limp", "tasks") else read_motion(options.motion)
+    )
+    usual = Person(75, 1.78, recording.side if recording else "right")
+    person = usual if options.person in ("any", "none") else load_person(options.person)
+    emulator = Emulator(robot, options.runtime)
+
+    def seat(person: Person, strap: str) -> None:
+        if recording and recording.side != person.side:
+            raise InputError(f"{options.motion} is of a {recording.side} arm. Give that side.")
+        emulator.seat(person, strap, recording)
+        subject = emulator.plant.subject
+        assert subject
+        if options.motion == "limp":
+            subject.go_limp()
+        elif options.motion != "still":
+            motion = recording or all_tasks(person, strap)
+            emulator.plant.reach(poses_of(motion, strap == "upper-arm")[::100])
+            subject.follow(motion, repeat=True)
+
+    frames = FrameReader()
+    command = COMMANDS["person"]
+
+    def seat_whoever_is_described(data: bytes) -> bytes:
+        for frame in frames.feed(data):
+            whole = frame.kind == command.kind and len(frame.body) == command.body.sizeof()
+            if whole and not any(drive.enabled for drive in emulator.drives):
+                seat(*person_from_wire(parse(command.body, frame.body))[:2])
+        return data
+
+    try:
+        if options.person != "none":
+            seat(person, robot.strap)
+    except BaseException:
+        emulator.close()
+        raise
+    if options.person == "any":
+        emulator.cable.to_board_filter = seat_whoever_is_described
+    return emulator

@@ -1,0 +1,95 @@
+"""The simulated person's muscles: springs and dampers that pull each joint along a motion."""
+
+import mujoco
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...arm.motion import Motion
+from ...model.robot import Array
+from .poses import STEP, blend, joint_targets, poses_of
+
+_TISSUE_DAMPING = 0.1  # N·m·s/rad that a limp joint keeps
+
+
+class Subject:
+    """Holds a pose, against the robot if need be, until told to move, go limp or jerk."""
+
+    _row: int
+    _repeat_from: int | None
+    _positions: Array
+    _speeds: Array
+
+    def __init__(self, model: mujoco.MjModel, data: mujoco.MjData, pose: Array, splinted: bool):
+        self._model, self._data, self._splinted = model, data, splinted
+        self._lean = first = model.joint("lean").qposadr[0]
+        self._targets = model.qpos_spring[first + 1 :]
+        self._applied = data.qfrc_applied[first + 1 :]
+        self._damping = model.dof_damping[first + 1 :]
+        self._full = model.jnt_stiffness[-2:].copy(), self._damping[3:].copy()
+        self._strength = 1.0
+        self._leaning: list[float] = []
+        self._jerk, self._jerk_left = np.zeros(7), 0
+        self._play(pose[None], repeat_from=None)
+        data.qpos[first + 1 :] = self._positions[0]
+
+    @property
+    def moving(self) -> bool:
+        return 1 < len(self._poses) > self._row
+
+    def follow(self, motion: Motion, approach: float = 1.0, repeat: bool = False) -> None:
+        """Go to the motion's first pose in `approach` seconds, then perform it."""
+        poses = poses_of(motion, self._splinted)
+        lead = blend(self._poses[min(self._row, len(self._poses) - 1)], poses[0], approach)
+        back = [blend(poses[-1], poses[0], 1.0)] if repeat else []
+        self._play(np.vstack([lead, poses, *back]), len(lead) if repeat else None)
+
+    def go_limp(self) -> None:
+        self.set_strength(0)
+
+    def set_strength(self, share: float) -> None:
+        """Scale the arm's muscles: 0 is limp, and 0.02 cannot quite lift the arm."""
+        joints = 1 if self._splinted else 2
+        stiffness, damping = self._full
+        self._strength = share
+        self._model.jnt_stiffness[-2:][:joints] = share * stiffness[:joints]
+        self._damping[3 : 5 + joints] = np.maximum(share * damping, _TISSUE_DAMPING)[: 2 + joints]
+
+    def lean(self, angle: float, seconds: float = 1.0) -> None:
+        """Lean the trunk forward about the hips, carrying the arm with it."""
+        now = self._model.qpos_spring[self._lean]
+        self._leaning = blend(now, np.array(angle), seconds)[::-1, 0].tolist()
+
+    def jerk(self, shoulder: ArrayLike, elbow: float, seconds: float) -> None:
+        """A spasm: torques in N·m about the upper arm's own axes, and at the elbow."""
+        self._jerk[3:6], self._jerk[6] = shoulder, elbow
+        self._jerk_left = round(seconds / STEP)
+
+    def torques(self) -> Array:
+        """What the muscles exert now: three torques at the shoulder, and one at the elbow."""
+        return self._data.qfrc_passive[-4:] + self._data.qfrc_applied[-4:]
+
+    def effort(self) -> float:
+        return float(np.linalg.norm(self.torques()))
+
+    def advance(self) -> None:
+        if self._leaning:
+            self._model.qpos_spring[self._lean] = self._leaning.pop()
+        if self._row < len(self._positions):
+            self._targets[:] = self._positions[self._row]
+            np.multiply(self._damping, self._speeds[self._row], out=self._applied)
+            if not self._strength:
+                self._applied[3:] = 0
+            self._row += 1
+            if self._row == len(self._positions) and self._repeat_from is not None:
+                self._row = self._repeat_from
+        elif self._jerk_left:
+            self._applied[:] = 0
+        if self._jerk_left:
+            self._jerk_left -= 1
+            if self._jerk_left:
+                self._applied += self._jerk
+
+    def _play(self, poses: Array, repeat_from: int | None) -> None:
+        self._poses, self._row, self._repeat_from = poses, 0, repeat_from
+        self._positions, self._speeds = joint_targets(poses)
+        self._targets[:] = self._positions[0]

@@ -1,0 +1,120 @@
+"""The plant: steps the robot and the person, and tells the truth about both."""
+
+from collections.abc import Sequence
+
+import mujoco
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...arm.person import Person, seated
+from ...errors import InputError
+from ...model.inverse import inverse
+from ...model.robot import DRIVEN, Array, RobotModel
+from .poses import cuff_of
+from .scene import scene_xml
+from .subject import Subject
+
+_FREE = 99.0  # a motor's range with no stand under it
+
+
+class Plant:
+    """Starts on a stand: parked if the cuff is empty, else with the person in `pose`."""
+
+    def __init__(
+        self,
+        robot: RobotModel,
+        person: Person | None = None,
+        strap: str = "forearm",
+        pose: Array | None = None,
+    ) -> None:
+        self.robot, self.strap = robot, strap
+        self.person = person and seated(person, robot)
+        self.model = mujoco.MjModel.from_xml_string(scene_xml(robot, self.person, strap))
+        self.data = mujoco.MjData(self.model)
+        self.subject: Subject | None = None
+        self.stand: list[float] | None = None  # the motor angles at which the robot rests
+        self._gains = [(0.0, 0.0)] * DRIVEN
+        self._controls = self.data.ctrl
+        self._sensed = (
+            self.data.actuator_length,
+            self.data.actuator_velocity,
+            self.data.actuator_force,
+            self.data.qpos[DRIVEN : len(robot.joints)],
+        )
+        q = robot.park
+        if self.person and pose is not None:
+            self.subject = Subject(self.model, self.data, pose, splinted=strap == "upper-arm")
+            q = self.reach(pose[None])[0]
+        self.place(q, stand=True)
+        if self.person:
+            self.model.site("elbow rest").pos = self.point("elbow")
+            self.model.site("elbow rest").sameframe = 0
+            mujoco.mj_step1(self.model, self.data)
+
+    def reach(self, poses: Array) -> Array:
+        """The robot's angles for each of the person's poses, or an error if it cannot follow."""
+        assert self.person
+        position, direction = cuff_of(poses, self.person, self.strap)
+        q, reached = inverse(self.robot, position, direction)
+        if not reached.all():
+            where = ", ".join(f"{1000 * value:.0f}" for value in position[~reached][0])
+            raise InputError(
+                f"{self.robot.name} cannot reach this person's arm with the cuff at ({where}) mm. "
+                "Check the side and the seating, or choose a smaller motion."
+            )
+        return q
+
+    def place(self, q: ArrayLike, stand: bool = False) -> None:
+        """Put the robot at rest at some joint angles, on a stand or let go."""
+        self.data.qpos[: len(self.robot.joints)] = q
+        self.data.qvel[:] = 0
+        self.remove_stand()
+        if stand:
+            self.stand = (self.robot.coupling @ np.asarray(q)[:DRIVEN]).tolist()
+            lift = np.array([0, 0, self.person.arm_weight if self.person else 0])
+            loads = self.robot.motor_torque(q, lift @ self.robot.to_room)
+            for motor in np.flatnonzero(np.abs(loads) > 0.1):
+                self.model.tendon_range[motor, int(loads[motor] < 0)] = self.stand[motor]
+        mujoco.mj_step1(self.model, self.data)
+
+    def remove_stand(self) -> None:
+        self.stand = None
+        self.model.tendon_range[:] = -_FREE, _FREE
+
+    def open_strap(self) -> None:
+        self.data.eq_active[:2] = False
+
+    def push(self, force: ArrayLike) -> None:
+        """A hand on the last link, pushing with a steady force in newtons."""
+        self.data.body(f"link {len(self.robot.joints) - 1}").xfrc_applied[:3] = force
+
+    def step(self, laws: Sequence[tuple[float, float, float]]) -> None:
+        """One millisecond, with each motor's torque being a − b·angle − c·speed."""
+        for motor, (steady, stiffness, damping) in enumerate(laws):
+            self._controls[motor] = steady
+            if self._gains[motor] != (stiffness, damping):
+                self._gains[motor] = stiffness, damping
+                self.model.actuator_biasprm[motor, 1:3] = -stiffness, -damping
+        if self.subject:
+            self.subject.advance()
+        mujoco.mj_step2(self.model, self.data)
+        mujoco.mj_step1(self.model, self.data)
+
+    def sense(self) -> list[list[float]]:
+        """The motors' angles, speeds and torques, and the passive joints' angles."""
+        return [values.tolist() for values in self._sensed]
+
+    @property
+    def q(self) -> Array:
+        return self.data.qpos[: len(self.robot.joints)].copy()
+
+    def point(self, name: str = "cuff") -> Array:
+        """Where the "cuff", "shoulder", "elbow" or "wrist" truly is, in the room frame."""
+        return self.data.site(name).xpos.copy()
+
+    def cuff_force(self) -> Array:
+        """The force that the straps put on the arm."""
+        if not (self.person and self.data.eq_active[0]):
+            return np.zeros(3)
+        mujoco.mj_forward(self.model, self.data)
+        return self.data.efc_force[:3] + self.data.efc_force[3:6]

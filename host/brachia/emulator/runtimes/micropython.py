@@ -1,0 +1,112 @@
+"""Runs the firmware on the real MicroPython interpreter, in a child process, with its heap locked.
+
+The child forwards each call on `pyb`, `machine` and the rest to the same fakes as the other
+runtimes use. Viper on a 64-bit host does not behave as on the board, so stages run as bytecode.
+"""
+
+import ast
+import importlib.util
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ...board.linker import PACKAGE, link
+from ...errors import BrachiaError, missing_extra
+from ..chip.mcu import Mcu
+
+_GUEST = Path(__file__).with_name("guest.py")
+
+
+def interpreter() -> list[str]:
+    """The command that starts MicroPython."""
+    if not importlib.util.find_spec("micropython_unix"):
+        raise missing_extra("MicroPython (Linux x86-64 or macOS arm64)", "micropython")
+    return [sys.executable, "-m", "micropython_unix"]
+
+
+class Firmware:
+    def __init__(self, mcu: Mcu) -> None:
+        command = interpreter()
+        self._folder = tempfile.TemporaryDirectory(prefix="brachia-firmware-")
+        source = link().source.replace("@micropython.viper\n", "")
+        Path(self._folder.name, f"{PACKAGE}.py").write_text(source, encoding="utf-8")
+        self._objects: list[Any] = [mcu.modules()]
+        self._child = subprocess.Popen(
+            [*command, "-X", "heapsize=4M", str(_GUEST), self._folder.name],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            cwd=mcu.flash,
+        )
+        self._send({name: self._export(module) for name, module in self._objects[0].items()})
+
+    def start(self) -> Callable[[], int] | None:
+        return self._call_guest(0)
+
+    def close(self) -> None:
+        self._child.kill()
+        self._child.communicate()
+        self._folder.cleanup()
+
+    def _send(self, message: Any) -> None:
+        assert self._child.stdin
+        self._child.stdin.write(repr(message).encode() + b"\n")
+        self._child.stdin.flush()
+
+    def _call_guest(self, function: int, *arguments: Any) -> Any:
+        """Run a function of the firmware, serving its calls on the fakes until it returns."""
+        assert self._child.stdout
+        self._send((function, len(arguments)))
+        while True:
+            line = self._child.stdout.readline().decode()
+            if not line.startswith("("):
+                rest = self._child.stdout.read().decode()
+                raise BrachiaError(f"MicroPython stopped:\n{line}{rest}")
+            kind, *message = ast.literal_eval(line)
+            if kind == "return":
+                return self._import(message[0])
+            if kind == "raise":
+                raise BrachiaError(f"On MicroPython, the firmware raised:\n{message[0]}")
+            self._serve(*message)
+
+    def _serve(self, target: int, arguments: list, options: dict) -> None:
+        values = [self._import(argument) for argument in arguments]
+        try:
+            result = self._objects[target](
+                *values, **{key: self._import(value) for key, value in options.items()}
+            )
+        except OSError as error:
+            self._send((error.args[0], None, []))
+            return
+        echoed = next((("argument", i) for i, v in enumerate(values) if v is result), None)
+        returned = echoed if isinstance(result, list) else self._export(result)
+        self._send((0, returned, [_contents(value) for value in values]))
+
+    def _import(self, value: tuple[str, Any]) -> Any:
+        kind, content = value
+        if kind == "function":
+            return lambda *arguments: self._call_guest(content, *arguments)
+        if kind == "list":
+            return [self._import(item) for item in content]
+        if kind == "buffer":
+            return memoryview(bytearray(content))
+        return content
+
+    def _export(self, value: Any) -> tuple[str, Any]:
+        """Plain values go as they are; of anything else, a handle and its public attributes."""
+        if value is None or isinstance(value, int):
+            return "value", value
+        self._objects.append(value)
+        handle = len(self._objects) - 1
+        names = [name for name in dir(value) if not name.startswith("_")]
+        members = {name: getattr(value, name) for name in names if name != "handler"}
+        return "object", (handle, {name: self._export(item) for name, item in members.items()})
+
+
+def _contents(value: Any) -> Any:
+    """What a fake may have written into an argument."""
+    if isinstance(value, list):
+        return [_contents(item) for item in value]
+    return bytes(value) if isinstance(value, memoryview) else value if type(value) is int else None

@@ -1,0 +1,160 @@
+"""One emulated system, stepped a millisecond at a time: board, devices, robot and person."""
+
+import random
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from ..arm.motion import Motion
+from ..arm.person import Person
+from ..board.config import robot_image, zeros_image
+from ..model.robot import DRIVEN, RobotModel
+from .chip.can import Bus
+from .chip.mcu import Mcu, Reset
+from .chip.pins import Wires
+from .chip.usb import Cable, Stalled
+from .devices.adc import Adc
+from .devices.drive import FakeDrive
+from .devices.encoder import FakeEncoder
+from .motions import resting
+from .plant.poses import poses_of
+from .plant.world import Plant
+from .runtimes import Runtime, open_runtime
+
+BOOT_TICKS = 1000  # an assumed second from a reset to the first tick
+_PASSES = 6  # of the main loop in a millisecond, at most
+_SETTLING_TICKS = 20
+_STAND_TICKS = 1500  # with the drives on, after which a person's arm is lifted off its rest
+_STAND_TRAVEL = 0.3  # rad, after which an empty robot has left its stand
+
+
+class Emulator:
+    """Powers up parked and empty. `truth` is the robot as built, where it differs from its file."""
+
+    def __init__(
+        self,
+        robot: RobotModel,
+        runtime: str | Callable[[Mcu], Runtime] = "cpython",
+        truth: RobotModel | None = None,
+        zeroed: bool = True,
+        seed: int = 0,
+    ) -> None:
+        self.robot, self.truth = robot, truth or robot
+        self.ticks = 0
+        self.stop_pressed = False
+        self.button_pressed = False
+        self.loop_hung = 0  # ticks for which the main loop does not run
+        self.errors: list[BaseException] = []  # that the firmware did not catch
+        self.plant = Plant(self.truth)
+        self.cable = Cable()
+        self._wire_devices(random.Random(seed))
+        self._flash = tempfile.TemporaryDirectory(prefix="brachia-flash-")
+        self.flash = Path(self._flash.name)
+        (self.flash / "robot.bin").write_bytes(robot_image(robot))
+        if zeroed:
+            (self.flash / "zeros.bin").write_bytes(zeros_image([32767] * DRIVEN))
+        self._runtime = open_runtime(runtime) if isinstance(runtime, str) else runtime
+        self._booting = 0
+        self._carried_ticks = 0
+        self._sense()
+        self._boot()
+        self.step(_SETTLING_TICKS)
+
+    def seat(self, person: Person, strap: str | None = None, start: Motion | None = None) -> None:
+        """Strap a person in, holding the first pose of `start` or else a pose of rest."""
+        strap = strap or self.truth.strap
+        pose = poses_of(start or resting(person, strap), straight=strap == "upper-arm")[0]
+        self.plant = Plant(self.truth, person, strap, pose)
+        self._carried_ticks = 0
+        self.step(_SETTLING_TICKS)
+
+    def reset(self) -> None:
+        """Reset the board. The drives keep their power and their last command."""
+        self.firmware.close()
+        self._booting = BOOT_TICKS
+
+    def run(self, seconds: float) -> None:
+        """Let time pass with no host reading or writing."""
+        self.step(round(1000 * seconds))
+
+    def step(self, ticks: int = 1) -> None:
+        for _ in range(ticks):
+            self.ticks += 1
+            try:
+                if not self._booting:
+                    self._run_firmware()
+                self.plant.step([drive.advance() for drive in self.drives])
+                self._sense()
+                if not self._booting:
+                    self.mcu.advance()
+                elif self._booting == 1:
+                    self._boot()
+                else:
+                    self._booting -= 1
+            except Reset:
+                self.reset()
+
+    def close(self) -> None:
+        self.firmware.close()
+        self._flash.cleanup()
+
+    def _wire_devices(self, noise: random.Random) -> None:
+        truth, wiring = self.truth, self.truth.wiring
+        zeros = truth.coupling @ truth.park[:DRIVEN]
+        self.drives = [FakeDrive(d, float(z)) for d, z in zip(truth.drives, zeros, strict=True)]
+        self.encoders = [FakeEncoder(j.encoder, noise) for j in truth.joints if j.encoder]
+        self.adc = Adc(wiring.adc_range)
+        self.adc.inputs = {e.spec.address: e.volts for e in self.encoders if e.spec.bus == "adc"}
+        self.buses = {
+            1: Bus(self.drives),
+            2: Bus([e for e in self.encoders if e.spec.bus == "can"]),
+        }
+        self._wires = Wires(
+            inputs={
+                wiring.adc_busy[1:]: lambda: self.adc.stuck,
+                wiring.stop[1:]: lambda: self.stop_pressed,
+                "C13": lambda: self.button_pressed,
+            },
+            outputs={
+                wiring.adc_convert[1:]: self.adc.convert,
+                wiring.adc_reset[1:]: self.adc.reset,
+            },
+        )
+
+    def _boot(self) -> None:
+        self._booting = self.loop_hung = 0
+        self.cable.to_board.clear()
+        self.mcu = Mcu(self.flash, self.cable, self.buses, self._wires, self.adc)
+        self.firmware = self._runtime(self.mcu)
+        self._run_once = self.firmware.start()
+
+    def _run_firmware(self) -> None:
+        if self.mcu.timer and (error := self.mcu.timer.fire()):
+            self.errors.append(error)
+        if self.loop_hung:
+            self.loop_hung -= 1
+        elif self._run_once:
+            try:
+                for _ in range(_PASSES):
+                    if not self._run_once():
+                        break
+            except (Exception, Stalled) as error:
+                self.errors.append(error)
+                self._run_once = None
+
+    def _sense(self) -> None:
+        angles, speeds, torques, passive = self.plant.sense()
+        for index, drive in enumerate(self.drives):
+            drive.angle, drive.speed, drive.torque = angles[index], speeds[index], torques[index]
+        for index, encoder in enumerate(self.encoders):
+            encoder.angle = passive[index]
+        if stand := self.plant.stand:
+            if subject := self.plant.subject:
+                self._carried_ticks += self.drives[0].enabled
+                leaving = subject.moving or self._carried_ticks > _STAND_TICKS
+            else:
+                leaving = (
+                    max(abs(a - b) for a, b in zip(angles, stand, strict=True)) > _STAND_TRAVEL
+                )
+            if leaving:
+                self.plant.remove_stand()
