@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import tomli_w
+import tomlkit
 
 from ..errors import InputError
 from ..files import values
@@ -80,7 +80,7 @@ class Person:
     def save(self, path: StrPath, overwrite: bool = False) -> None:
         """Write a person file."""
         given = {key: value for key, value in dataclasses.asdict(self).items() if value is not None}
-        write_text(path, tomli_w.dumps({"version": VERSION, **given}), overwrite)
+        write_text(path, tomlkit.dumps({"version": VERSION, **given}), overwrite)
 
 
 def load_person(path: StrPath) -> Person:

@@ -37,9 +37,13 @@ _PINS = {"adc_convert": "PE4", "adc_busy": "PE3", "adc_reset": "PF12", "stop": "
 _TAKEN_PINS = "PA11 PA12 PB8 PB9 PB12 PB13 PC13 PE2 PE5 PE6"
 
 
+def shipped_robots() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(SHIPPED.glob("*.toml"))}
+
+
 def load_robot(robot: StrPath) -> RobotModel:
     """Load a shipped robot by name ("arae", "arebo"), or a robot file by path."""
-    shipped = {path.stem: path for path in SHIPPED.glob("*.toml")}
+    shipped = shipped_robots()
     path = shipped.get(str(robot).casefold(), as_path(robot))
     if not os.path.exists(path):
         names = " or ".join(sorted(shipped))
