@@ -1,5 +1,6 @@
 """What the host knows of a connected board: its robot, its person and its telemetry."""
 
+import logging
 import zlib
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
@@ -25,6 +26,8 @@ from .telemetry import SAMPLE_TYPE, Event, Samples, State, read_event
 _SILENCE = 2.5  # s without a sample, after which the link counts as lost
 _SAMPLE_BYTES = SAMPLE_TYPE.itemsize
 
+Entry = Callable[[Recorder], None]  # writes one thing to a log
+
 
 class Session:
     """The listening half of `Robot`."""
@@ -36,6 +39,9 @@ class Session:
         self._elapsed = 0  # ticks since the first sample
         self._listeners: tuple[tuple[Callable | None, Callable | None], ...] = ()
         self._recorder: Recorder | None = None
+        self._failed_recorder: Recorder | None = None  # the last whose error was told
+        self._tap: Callable[[Entry], None] | None = None  # gets what a recording would
+        self._recent_events: deque[bytes] = deque(maxlen=32)
         self.lost_samples = 0
         self.events: deque[Event] = deque(maxlen=1000)
         self.identity = link.hello()
@@ -92,15 +98,14 @@ class Session:
 
     @contextmanager
     def record(self, path: StrPath, overwrite: bool = False) -> Iterator[None]:
-        """Write every sample, command and event to an MCAP file, with the robot and the person."""
+        """Write every sample, command and event to an MCAP file, with the robot and the person.
+
+        If writing fails, as on a full disk, the robot carries on. The failure is logged and comes
+        as a `recording-failed` event at once, and is raised when the recording ends.
+        """
         if self._recorder:
             raise InputError("A recording is already running. End it before starting another.")
-        board = {**self.identity, "port": self._link.port.name}
-        recorder = Recorder(path, robot=self.model, board=board, overwrite=overwrite)
-        recorder.command(self._tick, "stream", {"every": self._every}, "done")
-        if self.person:
-            recorder.person(self._tick, self.person, self.strap, self._posture)
-        self._recorder = recorder
+        self._recorder = recorder = self._open_recorder(path, overwrite, self._tick)
         try:
             yield
         finally:
@@ -109,8 +114,8 @@ class Session:
 
     def mark(self, label: str, **details: Any) -> None:
         """Put a note of your own into the recording, if one is running."""
-        if recorder := self._recorder:
-            recorder.mark(self._tick, label, **details)
+        tick = self._tick
+        self._write(lambda log: log.mark(tick, label, **details))
 
     def status(self) -> Mapping[str, Any]:
         """The health of the drives, the sensors and the loop: the protocol's `status` block."""
@@ -131,6 +136,24 @@ class Session:
     @property
     def _tick(self) -> int:
         return int.from_bytes(self._latest[:4], "little")
+
+    def _open_recorder(self, path: StrPath, overwrite: bool, tick: int) -> Recorder:
+        board = {**self.identity, "port": self._link.port.name}
+        recorder = Recorder(path, robot=self.model, board=board, overwrite=overwrite)
+        recorder.command(tick, "stream", {"every": self._every}, "done")
+        if self.person:
+            recorder.person(tick, self.person, self.strap, self._posture)
+        return recorder
+
+    def _write(self, entry: Entry) -> None:
+        if self._tap:
+            self._tap(entry)
+        if recorder := self._recorder:
+            entry(recorder)
+            if recorder.error and recorder is not self._failed_recorder:
+                self._failed_recorder, message = recorder, str(recorder.error)
+                logging.getLogger("brachia").error(message)
+                self._announce(Event(self._tick, "recording-failed", str(recorder.path), message))
 
     def _faulted(self) -> bool:
         return bool(np.frombuffer(self._latest, SAMPLE_TYPE)["fault"][0])
@@ -153,31 +176,46 @@ class Session:
                 )
 
     def _take_samples(self, data: bytes) -> None:
-        count = len(data) // _SAMPLE_BYTES
-        if self._latest:
-            passed = (int.from_bytes(data[-_SAMPLE_BYTES:][:4], "little") - self._tick) % TICK_WRAP
-            if not 0 < passed < TICK_WRAP // 2:
-                return  # bytes that the cable repeated
-            self._elapsed += passed
-            self.lost_samples += max(passed // self._every - count, 0)
-        self._latest = data[-_SAMPLE_BYTES:]
-        if recorder := self._recorder:
-            recorder.samples(data)
+        """Keep ticks rising: a sample that comes again, or after a later one, is left out."""
+        fresh = []
+        last, elapsed = self._tick if self._latest else None, self._elapsed
+        for start in range(0, len(data), _SAMPLE_BYTES):
+            tick = int.from_bytes(data[start : start + 4], "little")
+            if last is not None:
+                passed = (tick - last) % TICK_WRAP
+                if not 0 < passed < TICK_WRAP // 2:
+                    continue
+                elapsed += passed
+                self.lost_samples += max(passed // self._every - 1, 0)
+            last = tick
+            fresh.append(data[start : start + _SAMPLE_BYTES])
+        if not fresh:
+            return
+        # In this order, so that a wait that has ended sees the sample that ended it.
+        self._latest = fresh[-1]
+        self._elapsed = elapsed
+        batch = b"".join(fresh)
+        self._write(lambda log: log.samples(batch))
         for listener, _ in self._listeners:
             if listener:
-                listener(Samples(data, len(self.model.joints)))
+                listener(Samples(batch, len(self.model.joints)))
 
     def _take_event(self, body: bytes) -> None:
+        if body in self._recent_events:
+            return  # bytes that the cable repeated
+        self._recent_events.append(body)
         event = read_event(body)
+        key = "fault" if event.name in ("fault", "cleared") else "mode"
+        details = {key: event.value} | ({"message": event.message} if event.message else {})
+        self._write(lambda log: log.event(event.tick, event.name, **details))
+        self._announce(event)
+
+    def _announce(self, event: Event) -> None:
         self.events.append(event)
-        if recorder := self._recorder:
-            key = "fault" if event.name in ("fault", "cleared") else "mode"
-            details = {key: event.value} | ({"message": event.message} if event.message else {})
-            recorder.event(event.tick, event.name, **details)
         for _, listener in self._listeners:
             if listener:
                 listener(event)
 
     def _note_command(self, name: str, fields: Mapping[str, Any], result: str) -> None:
-        if recorder := self._recorder:
-            recorder.command(self._tick, name, fields, result)
+        tick = self._tick
+        self._write(lambda log: log.command(tick, name, fields, result))

@@ -1,0 +1,206 @@
+"""The rig that a test gets: a robot behind a serial port, and on the emulator the truth too."""
+
+import dataclasses
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pytest
+
+from brachia_protocol.commands import COMMANDS
+
+from ..arm.person import Person, load_person
+from ..client.robot import Robot, connect
+from ..errors import BrachiaError, LinkError, require
+from ..model import RobotModel, load_robot
+from ..model.edit import edit_robot
+from ..model.file import parse_robot
+from ..model.robot import Array
+from .setup import Setup, Station
+from .trace import Trace
+
+if TYPE_CHECKING:
+    from ..emulator.plant.subject import Subject
+    from ..emulator.plant.world import Plant
+    from ..emulator.system import Emulator
+
+_LOOK = 0.01  # s between two looks at the cuff
+
+
+class Rig:
+    """`robot` is connected and idle, with its person set.
+
+    On a board, a test is skipped at the moment it reaches for the emulator, or would switch the
+    motors on without --allow-motion.
+    """
+
+    robot: Robot
+
+    def __init__(self, setup: Setup, station: Station) -> None:
+        self.port, self._station = station.port, station
+        self.traces: list[Trace] = []
+        self._emulator: Emulator | None = None
+        self._moved = self._closed = False
+        person = self._dummy(setup) if self.port else self._emulate(setup)
+        try:
+            self.connect()
+            if self.port:
+                self._match_board(setup)
+            if person:
+                self.robot.set_person(person, setup.strap)
+        except BaseException:
+            self.close()
+            raise
+
+    @property
+    def emulated(self) -> bool:
+        return self._emulator is not None
+
+    @property
+    def emulator(self) -> "Emulator":
+        """The emulated board and devices, with their ways of failing."""
+        if not self._emulator:
+            pytest.skip("needs the emulator, to inject a fault or to see the truth")
+        return self._emulator
+
+    @property
+    def plant(self) -> "Plant":
+        """The truth: `point("elbow")`, `cuff_force()`, `q`; and `push(force)`, `open_strap()`."""
+        return self.emulator.plant
+
+    @property
+    def person(self) -> "Subject":
+        """The simulated person: `go_limp()`, `set_strength(share)`, `follow(motion)`, `jerk`."""
+        if not self.plant.subject:
+            raise LookupError("This rig's cuff is empty.")
+        return self.plant.subject
+
+    @property
+    def cuff(self) -> Array:
+        """Where the cuff truly is; on a board, where the board says that it is."""
+        return self.plant.point() if self.emulated else self.robot.state.cuff
+
+    def connect(self, **options: Any) -> Robot:
+        """Connect afresh, as a new program would. The old connection ends without a goodbye."""
+        if self.traces:
+            self.robot._link.close()
+        if self._emulator:
+            from ..emulator.protocol_sim import Serial
+
+            self.robot = connect(Serial(emulator=self._emulator), **options)
+        else:
+            self.robot = connect(self.port, **options)
+            self._guard_motion()
+        self.traces.append(Trace(self.robot))
+        return self.robot
+
+    def need_motion(self) -> None:
+        """Skip unless the motors may run. Commands sent through `robot` do this by themselves."""
+        if not (self.emulated or self._station.motion_allowed):
+            pytest.skip("moves the robot: clear the space around it and pass --allow-motion")
+        self._moved = True
+
+    def run(self, seconds: float) -> None:
+        """Let time pass, whether or not a fault is latched or the link is up."""
+        if not self._emulator:
+            return self.robot.wait(seconds, check=False)
+        end = self._emulator.ticks + round(1000 * seconds)
+        with suppress(LinkError):
+            self.robot._link.wait_until(lambda: False, seconds)
+        self._emulator.step(end - self._emulator.ticks)
+
+    def watch(self, measure: Callable[[], Any], over: float, every: float = _LOOK) -> Array:
+        """Let time pass, and return what `measure()` gave at each step."""
+        seen = []
+        for _ in range(round(over / every)):
+            self.run(every)
+            seen.append(measure())
+        return np.array(seen)
+
+    def cuff_drop(self, over: float) -> float:
+        """The farthest that the cuff gets from where it is now, in any direction, in metres."""
+        start = self.cuff
+        return float(np.linalg.norm(self.watch(lambda: self.cuff, over) - start, axis=1).max())
+
+    def unplug_usb(self) -> None:
+        self.emulator.cable.plugged = False
+
+    def plug_usb(self) -> Robot:
+        self.emulator.cable.plugged = True
+        return self.connect()
+
+    def close(self) -> None:
+        """A real robot that the test switched on is lowered until it rests."""
+        if self._closed:
+            return
+        self._closed = True
+        try:
+            if self.port and self._moved:
+                self.connect().idle()
+        finally:
+            if self.traces:
+                self.robot._link.close()
+            if self._emulator:
+                self._emulator.close()
+
+    def _emulate(self, setup: Setup) -> Person | None:
+        require("mujoco", "sim")
+        from ..emulator.runtimes import most_faithful
+        from ..emulator.system import Emulator
+
+        limits = {("limits", key): value for key, value in setup.limits.items()}
+        model = _edited(load_robot(setup.robot or "arae"), limits)
+        runtime = setup.runtime or self._station.runtime or most_faithful()
+        emulator = Emulator(model, runtime, _edited(model, setup.built), seed=setup.seed)
+        self._emulator = emulator
+        if setup.empty:
+            return None
+        person = _on_side(setup.person or Person(75, 1.78), setup.side)
+        emulator.seat(_on_side(setup.body or person, setup.side), setup.strap)
+        return person
+
+    def _dummy(self, setup: Setup) -> Person | None:
+        """Who is in a real cuff. Only the command line can know."""
+        if setup.person or setup.body or setup.limits or setup.built or setup.runtime:
+            pytest.skip("needs the emulator, to change the robot or the person")
+        file = self._station.person_file
+        if setup.empty and file:
+            pytest.skip("needs an empty cuff")
+        if not (setup.empty or file):
+            pytest.skip("needs a dummy arm in the cuff, described by --brachia-person")
+        person = load_person(file) if file else None
+        if person and setup.side not in (None, person.side):
+            pytest.skip(f"needs a {setup.side} arm")
+        return person
+
+    def _match_board(self, setup: Setup) -> None:
+        model = self.robot.model
+        if setup.robot and load_robot(setup.robot).name != model.name:
+            pytest.skip(f"is for another robot than {model.name}")
+        if setup.strap not in (None, model.strap):
+            pytest.skip(f"needs the cuff on the {setup.strap}")
+        if self.robot.state.mode != "idle":
+            raise BrachiaError(
+                f"The robot is in {self.robot.state.mode} mode, and may be carrying an arm. "
+                "Take the arm out and let the robot rest before testing."
+            )
+
+    def _guard_motion(self) -> None:
+        link = self.robot._link
+        send = link.command
+
+        def guarded(name: str, **values: Any) -> bytes:
+            if COMMANDS[name].enters is not None:
+                self.need_motion()
+            return send(name, **values)
+
+        link.command = guarded  # type: ignore[method-assign]
+
+
+def _edited(model: RobotModel, changes: Any) -> RobotModel:
+    return parse_robot(edit_robot(model, changes), model.name) if changes else model
+
+
+def _on_side(person: Person, side: str | None) -> Person:
+    return dataclasses.replace(person, side=side) if side else person

@@ -1,0 +1,36 @@
+"""What a test asks of its rig, and what the command line says that the rig is."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..arm.person import Person
+from ..model.edit import Place
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A test that asks for what a real rig does not have is skipped there.
+
+    `limits` changes the robot file's limits. `built` changes the robot but not its file, as in
+    `{("joint", 1, "mass"): 0.9}`. `body` is who truly sits there, if not the `person` described.
+    """
+
+    robot: str | None = None  # a name or a file; ARAE on the emulator if left out
+    person: Person | None = None  # 75 kg and 1.78 m on the emulator if left out
+    side: str | None = None
+    strap: str | None = None
+    empty: bool = False  # nobody is in the cuff, and no person is set
+    body: Person | None = None
+    limits: Mapping[str, Any] = field(default_factory=dict)
+    built: Mapping[Place, Any] = field(default_factory=dict)
+    runtime: str | None = None
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Station:
+    port: str | None = None  # None for the emulator
+    motion_allowed: bool = False
+    person_file: str | None = None
+    runtime: str | None = None

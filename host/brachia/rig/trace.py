@@ -1,0 +1,28 @@
+"""Keeps all that passes over one connection in memory, to be saved if the test fails."""
+
+import itertools
+import re
+from pathlib import Path
+
+from ..client.robot import Robot
+from ..client.session import Entry
+
+
+class Trace:
+    """It taps the link itself, so a test is still free to call `robot.record`."""
+
+    def __init__(self, robot: Robot) -> None:
+        self._robot, self._first_tick = robot, robot.state.tick
+        self._entries: list[Entry] = []
+        robot._tap = self._entries.append
+
+    def save(self, folder: Path, test: str) -> Path:
+        folder.mkdir(parents=True, exist_ok=True)
+        stem = re.sub(r"[^\w.-]+", "-", test.rpartition("/")[2], flags=re.ASCII).strip("-")[:150]
+        paths = (folder / f"{stem}.{number}.mcap" for number in itertools.count(1))
+        path = next(path for path in paths if not path.exists())
+        recorder = self._robot._open_recorder(path, overwrite=False, tick=self._first_tick)
+        for write in self._entries[:]:
+            write(recorder)
+        recorder.close()
+        return path
