@@ -49,6 +49,11 @@ class Sheet:
     def cells(self, row: int) -> list[str]:
         return cells.split(self.rows[row], self.separator) if row < len(self.rows) else []
 
+    def next_numbers(self, row: int) -> int:
+        """The first row from `row` on that holds a number."""
+        rows = range(row, len(self.rows))
+        return next((r for r in rows if any(map(cells.is_number, self.cells(r)))), len(self.rows))
+
     def block(self, start: int, stop: int, width: int) -> Block:
         """Rows `start` to `stop`, without comments, repeated headings and closing remarks."""
         above = set(self.rows[max(start - 5, 0) : start])
@@ -144,7 +149,7 @@ def read_sheet(path: StrPath, what: str, limit: int = LARGEST) -> Sheet:
     declared = re.fullmatch(r'"?sep=([\t;,| ])"?[\s,;]*', text[0], re.IGNORECASE)
     lines = lines[1:] if declared else lines
     if not lines:
-        raise InputError(f"{path} is empty. Give a {what} with headings and rows of numbers.")
+        raise InputError(f"{path} is empty. Give the {what}, with its headings and numbers.")
     rows = [text[n - 1] for n in lines]
     separator = declared[1] if declared else cells.find_separator(spread(rows, 30))
     return Sheet(str(path), rows, lines, separator, ends_midline=bool(text[-1]))

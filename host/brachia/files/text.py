@@ -1,6 +1,8 @@
 """Text as editors and spreadsheets save it."""
 
 import codecs
+import re
+import warnings
 from os import PathLike
 from pathlib import Path
 
@@ -9,6 +11,8 @@ from ..errors import InputError
 StrPath = str | PathLike[str]
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_WINDOWS_1252 = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
+_STRAY_LETTER = re.compile("(?![\udca0\udcb0\udcb5])[\udc80-\udcff]")  # not a space, ° or µ
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -48,10 +52,27 @@ def read_text(path: StrPath, what: str, limit: int) -> str:
     try:
         text = data.decode(_encoding(data))
     except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
+        text = _decode_legacy(data, path)
     if "\0" in text:
         raise InputError(f"{path} is not text. Save the {what} as UTF-8 text.")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode_legacy(data: bytes, path: StrPath) -> str:
+    """Nothing in a file names its code page, so show the user what a guess made of a word."""
+    escaped = data.decode("utf-8", "surrogateescape")
+    if "\0" in escaped:
+        return escaped
+    # Where a file has been edited on two systems, what is good UTF-8 stays so.
+    text = escaped.translate(_WINDOWS_1252)
+    if doubtful := _STRAY_LETTER.search(escaped):
+        around = text[max(doubtful.start() - 10, 0) : doubtful.end() + 10]
+        warnings.warn(
+            f"{path} is not UTF-8, and is read as Windows-1252: {around!r}. "
+            "If that looks wrong, save it as UTF-8.",
+            stacklevel=2,
+        )
+    return text
 
 
 def _encoding(data: bytes) -> str:

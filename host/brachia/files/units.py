@@ -20,7 +20,7 @@ TIME = _spelled("second sec", "s", {"": 1, "milli": 1e-3, "micro": 1e-6}) | {"ms
 VOLTAGE = _spelled("volt", "v", {"": 1, "milli": 1e-3, "micro": 1e-6})
 KNOWN = LENGTH | TIME | VOLTAGE
 
-_BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]")
+_BRACKETED = re.compile(r"(.+?)\s*[(\[（]([^()\[\]]*)[)\]）]")
 # A lone m or s is a unit only after an axis or a time: deltoid_m is a muscle.
 _SUFFIXED = re.compile(
     r"(.+?)[_ /,]+(mm|cm|ms|us|sec|seconds|[muµμ]?v|(?:(?<=[xyz].)m)|(?:(?<=time.)|(?<=^t.))s)",
@@ -30,7 +30,7 @@ _SUFFIXED = re.compile(
 
 def plain(unit: str) -> str:
     """A unit as the tables above spell it. Both forms of µ fold to the Greek letter."""
-    return unit.strip(" ()[]\0").casefold().replace("μ", "u")
+    return unit.strip(" ()[]\0").casefold().replace("μ", "u").replace(" ", "")
 
 
 def split_unit(heading: str) -> tuple[str, str]:

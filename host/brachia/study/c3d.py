@@ -60,7 +60,7 @@ def read_markers(path: StrPath, unit: str | None) -> Recording:
     derived = {label for name in _NOT_POSITIONS for label in file.listed("POINT", name)}
     # ezc3d gives NaN where a residual is negative, which is how C3D marks a hidden marker.
     signals = [
-        marker(label, points * size)
+        marker(file.where, label, points * size)
         for label, points in zip(
             file.listed("POINT", "LABELS"), file.data[:3].transpose(1, 2, 0), strict=False
         )

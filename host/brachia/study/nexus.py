@@ -12,6 +12,7 @@ from ..files.table import key
 from .recording import Recording, Signal, marker, without_subject
 from .sampling import Grid, checked_rate, counted
 
+_AXES = ["X", "Y", "Z"]
 _TITLES = ("devices", "trajectories", "modeloutputs", "joints", "segments", "events")
 
 
@@ -41,13 +42,20 @@ def read_markers(sheet: Sheet, unit: str | None) -> Recording:
     signals = []
     for first, owner in enumerate(section.owners):
         # Speeds and accelerations stand under X' and X''.
-        if [h.upper() for h in section.headings[first : first + 3]] == ["X", "Y", "Z"]:
+        headings = [heading.upper() for heading in section.headings[first : first + 3]]
+        is_new = first > 1 and owner != section.owners[first - 1]
+        if (is_new and headings[0] in ("Y", "Z")) or (headings[0] == "X" and headings != _AXES):
+            raise InputError(
+                f"{sheet.where}: {owner} does not stand over X, Y and Z, so a column is missing. "
+                "Export the file from Nexus again."
+            )
+        if headings == _AXES:
             axes = [
                 section.block.column(column)
                 * units.to_si(section.units[column] or unit or "mm", units.LENGTH, sheet.where)
                 for column in range(first, first + 3)
             ]
-            signals.append(marker(owner, section.grid.place(np.column_stack(axes))))
+            signals.append(marker(sheet.where, owner, section.grid.place(np.column_stack(axes))))
     return Recording(sheet.where, section.rate, section.start, signals)
 
 
@@ -84,7 +92,7 @@ def _title(sheet: Sheet, row: int) -> str:
 
 
 def _headings_row(sheet: Sheet, title: int) -> int | None:
-    for row in range(title + 2, title + 5):
+    for row in range(title + 2, title + 7):
         if [key(cell) for cell in sheet.cells(row)[:2]] == ["frame", "subframe"]:
             return row
     return None
@@ -109,22 +117,21 @@ def _sections(sheet: Sheet, title: str) -> list[_Section]:
 
 def _section(sheet: Sheet, title: int, stop: int) -> _Section:
     row = _headings_row(sheet, title)
-    if row != title + 3:
+    if row is None or row < title + 3:
         raise InputError(
             f"{sheet.where}, line {sheet.lines[title]}: a rate, a row of names and a row that "
             "opens with Frame and Sub Frame must follow. Export the file from Nexus again."
         )
     headings = sheet.cells(row)
     blank = [""] * len(headings)
-    stated = sheet.cells(row + 1)
-    has_units = not any(map(cells.is_number, stated[:2]))
-    block = sheet.block(row + 1 + has_units, stop, len(headings))
+    body = min(sheet.next_numbers(row + 1), stop)
+    stated = (sheet.cells(body - 1) if body > row + 1 else []) + blank
+    block = sheet.block(body, stop, len(headings))
     owners: list[str] = []
-    for name in (sheet.cells(row - 1) + blank)[: len(headings)]:
+    for name in (sheet.cells(title + 2) + blank)[: len(headings)]:
         owners.append(name or (owners[-1] if owners else ""))
     rate = checked_rate(sheet.where, cells.number([*sheet.cells(title + 1), "?"][0], block.mark))
     frames, parts = block.column(0), block.column(1)
     counts = (frames - 1) * (np.nanmax(parts, initial=0) + 1) + parts
     grid = counted(sheet.where, block, counts)
-    stated = stated + blank if has_units else blank
     return _Section(rate, float(counts[0]) / rate, owners, headings, stated, block, grid)

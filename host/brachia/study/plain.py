@@ -49,7 +49,7 @@ def read_markers(table: Table, rate: float | None, unit: str | None) -> Recordin
     signals = []
     for name, axes in found.items():
         points = np.column_stack([_in_si(table, column, unit, units.LENGTH) for column in axes])
-        signals.append(marker(name, grid.place(points)))
+        signals.append(marker(table.where, name, grid.place(points)))
     return Recording(table.where, rate, start, signals)
 
 

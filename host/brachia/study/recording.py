@@ -82,8 +82,10 @@ def without_subject(label: str) -> str:
     return label.rpartition(":")[2].strip()
 
 
-def marker(label: str, points: Array) -> Signal:
+def marker(where: str, label: str, points: Array) -> Signal:
     """A marker from (n, 3) metres. It is hidden where any coordinate is, or where it drops to 0."""
+    if 0 < np.isnan(points).all(axis=0).sum() < 3:
+        raise InputError(f"{where}: {label} lacks one of x, y and z. Export the file again.")
     zero = (points == 0).all(axis=1)
     hidden = np.isnan(points).any(axis=1)
     seen = np.linalg.norm(points[~zero & ~hidden], axis=1)

@@ -35,8 +35,8 @@ def counted(where: str, block: Block, counts: Array, what: str = "frame") -> Gri
         )
     if counts[-1] - counts[0] > 4 * len(counts):
         raise InputError(
-            f"{where}, line {block.lines[int(steps.argmax()) + 1]}: the {what} jumps, and most rows "
-            "seem to be missing. Correct it, or export every frame."
+            f"{where}, line {block.lines[int(steps.argmax()) + 1]}: the {what} jumps, and "
+            "most rows seem to be missing. Correct it, or export every frame."
         )
     return Grid((counts - counts[0]).astype(np.intp))
 

@@ -20,11 +20,10 @@ def read_markers(sheet: Sheet, unit: str | None) -> Recording:
     where = sheet.where
     keys_row, names_row = _row_with(sheet, "datarate") or 0, _row_with(sheet, "frame") or 0
     header = dict(zip(map(key, sheet.cells(keys_row)), sheet.cells(keys_row + 1), strict=False))
-    names, axes = _names(sheet.cells(names_row)[2:]), sheet.cells(names_row + 1)
-    has_axes = not any(map(cells.is_number, axes))
-    # Unnamed markers may follow the named ones.
-    width = 2 + max(3 * len(names), sum(map(bool, axes)) if has_axes else 0)
-    block = sheet.block(names_row + 1 + has_axes, len(sheet.rows), width)
+    names, body = _names(sheet.cells(names_row)[2:]), sheet.next_numbers(names_row + 1)
+    # The row of X1, Y1, Z1 ... may go on for markers that have no name.
+    axes = [sum(map(bool, sheet.cells(row))) for row in range(names_row + 1, body)]
+    block = sheet.block(body, len(sheet.rows), 2 + max([3 * len(names), *axes]))
     rate = checked_rate(where, cells.number(header.get("datarate", "?"), block.mark))
     size = units.to_si(header.get("units") or unit or "", units.LENGTH, where)
     grid, time = counted(where, block, block.column(0)), block.column(1)
@@ -41,7 +40,7 @@ def read_markers(sheet: Sheet, unit: str | None) -> Recording:
     for index, name in enumerate(names):
         points = np.column_stack([block.column(2 + 3 * index + axis) for axis in range(3)])
         if name:
-            signals.append(marker(name, grid.place(points * size)))
+            signals.append(marker(where, name, grid.place(points * size)))
     return Recording(where, rate, float(np.nan_to_num(time[0])), signals)
 
 

@@ -184,5 +184,9 @@ def _doubt_shoulder(where: str, from_rest: Array) -> None:
 
 
 def _estimate(robot: Track, time: Array, person: Person, model: str) -> Array:
+    """A model may learn as it goes, so it sees the log from its start, as the board did."""
+    past = np.isfinite(robot.points).all(axis=(1, 2)) & (robot.time < time[-1] + 0.1)
+    shoulder = estimate_shoulder(robot.points[past, 0], robot.points[past, 1], person, model)
+    shoulder = np.column_stack([np.interp(time, robot.time[past], axis) for axis in shoulder.T])
     elbow, wrist = robot.at(time).transpose(1, 0, 2)
-    return arm_angles(estimate_shoulder(elbow, wrist, person, model), elbow, wrist, person)
+    return arm_angles(shoulder, elbow, wrist, person)

@@ -35,9 +35,15 @@ def saved(tmp_path_factory):
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 )
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+@pytest.mark.filterwarnings("ignore:.*Windows-1252")
 def test_a_person_file_reads_the_same_from_any_editor(saved, encoding, end):
     person = load_person(saved(PERSON.replace("\n", end), encoding))
     assert person == Person(61.5, 1.7, "left", heading=math.pi / 2, name="Zoë")
+
+
+def test_a_code_page_is_never_guessed_silently(saved):
+    with pytest.warns(UserWarning, match="read as Windows-1252.*Micha³"):
+        load_person(saved(PERSON.replace("Zoë", "Michał"), "cp1250"))
 
 
 def test_keys_and_words_may_be_in_any_case(saved):

@@ -33,6 +33,7 @@ CELLS = st.one_of(st.integers(-(10**9), 10**9).map(lambda n: n / 10**4), st.just
     title=st.sampled_from(["", "Séance 3, left arm\n\n", "# Rate: 100\n# 2026-01-05\n"]),
     case=st.sampled_from([str.lower, str.upper]),
 )
+@pytest.mark.filterwarnings("ignore:.*Windows-1252")
 def test_a_table_reads_the_same_however_it_was_saved(
     table, rows, style, form, gap, encoding, end, title, case
 ):
