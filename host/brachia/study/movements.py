@@ -37,7 +37,7 @@ def find_movements(trace: Trace) -> list[Movement]:
     steady = [np.convolve(v, _SMOOTHING)[len(_SMOOTHING) // 2 :] for v in trace.velocity.T]
     pace, speed = np.linalg.norm(steady, axis=0)[: len(trace.time)], trace.speed
     found = []
-    for bout in _bouts((pace > STILL) & trace.in_use):
+    for bout in _bouts(pace > STILL, trace.in_use):
         for leg in _cut_at_returns(trace.cuff, bout):
             for piece in _cut_at_corners(trace.cuff, pace, leg):
                 rows = _trimmed(trace.cuff, pace, piece)
@@ -65,10 +65,11 @@ def find_repetitions(trace: Trace, movements: Sequence[Movement]) -> list[tuple[
     return found
 
 
-def _bouts(moving: Mask) -> list[range]:
-    """The stretches between rests."""
-    rows = np.flatnonzero(moving)
-    runs = np.split(rows, np.flatnonzero(np.diff(rows) > REST * RATE) + 1)
+def _bouts(moving: Mask, in_use: Mask) -> list[range]:
+    """The stretches between rests, and between times out of use."""
+    rows = np.flatnonzero(moving & in_use)
+    parted = (np.diff(rows) > REST * RATE) | (np.diff(np.cumsum(~in_use)[rows]) > 0)
+    runs = np.split(rows, np.flatnonzero(parted) + 1)
     return [range(run[0], run[-1] + 1) for run in runs if len(run)]
 
 

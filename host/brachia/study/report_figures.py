@@ -34,7 +34,7 @@ def add_timeline(page: Page, summary: Summary, trace: Trace) -> None:
     with page.figure(caption, 3.9) as figure:
         modes, speed, force = figure.subplots(3, sharex=True, height_ratios=[1, 5, 5])
         _draw_modes(modes, trace)
-        _plot(speed, trace, trace.speed * MILLIMETRES)
+        _plot(speed, trace, np.where(trace.in_use, trace.speed, np.nan) * MILLIMETRES)
         _plot(force, trace, np.linalg.norm(trace.force, axis=1), color=COLOURS[1])
         speed.set_title("Speed of the cuff (mm/s)")
         force.set_title("Force on the arm (N)")
@@ -62,7 +62,8 @@ def plot_series(axes: Any, title: str, values: Sequence[float]) -> None:
     """Values against 1, 2, 3, on a scale that does not blow up a small change."""
     axes.plot(range(1, len(values) + 1), values, "o-", markersize=4)
     axes.set_title(title)
-    axes.locator_params(axis="x", integer=True)
+    axes.set_xlim(0.5, len(values) + 0.5)
+    axes.locator_params(axis="x", integer=True, min_n_ticks=1)
     low, high = axes.get_ylim()
     if title == SMOOTHNESS.title:
         axes.set_ylim(min(low, -2), max(high, -1.3))

@@ -182,7 +182,9 @@ def _timing(page: Page, summary: Summary, log: Log) -> None:
         ],
         [[number(n) for n in (*(t * 1e6 for t in times), len(log), log.rate, log.lost_samples)]],
     )
-    if summary.emulated:
+    if math.isnan(tick.longest):
+        page.note("The emulator does not time its ticks. `brachia bench tick` counts their work.")
+    elif summary.emulated:
         page.note("These times come from the emulator, not from a physical board.")
 
 

@@ -85,7 +85,7 @@ def summarise(log: Log, trace: Trace) -> Summary:
         workspace=measure_workspace(as_seated(log, trace.cuff[trace.in_use]), bool(log.person)),
         compensations=[mark.time for mark in log.marks if mark.label == "compensation"],
         faults=_faults(log),
-        tick_time=LoopTiming(*np.percentile(log["tick_time"], [50, 99, 100]).tolist()),
+        tick_time=_loop_timing(log),
     )
 
 
@@ -123,6 +123,13 @@ def _parts(log: Log, trace: Trace, movements: list[Movement]) -> list[Part]:
         part(details.get("name", ""), details.get("condition", ""), start, stop)
         for (start, details), stop in zip(openings, stops, strict=True)
     ]
+
+
+def _loop_timing(log: Log) -> LoopTiming:
+    times = log["tick_time"]
+    if not times.any():  # an emulated tick takes no time
+        return LoopTiming(math.nan, math.nan, math.nan)
+    return LoopTiming(*np.percentile(times, [50, 99, 100]).tolist())
 
 
 def _faults(log: Log) -> list[FaultSeen]:

@@ -73,6 +73,12 @@ def test_a_stop_at_a_corner_parts_two_movements(record, summary):
     assert found.line_error < 0.001
 
 
+def test_what_happens_while_the_robot_is_off_is_no_part_of_a_movement(record, summary):
+    cuff = through(FORWARD / 3, FORWARD * 2 / 3, FORWARD, seconds=0.5, pause=0.1)
+    found = summary(record(cuff, mode=np.repeat([Mode.SUPPORT, Mode.IDLE, Mode.SUPPORT], 600)))
+    assert found.metrics.distance == pytest.approx(0.2, rel=0.02)
+
+
 def test_tremor_at_rest_is_no_movement(record, summary):
     tremor = 0.005 * np.sin(np.arange(5000) * 0.03)[:, None]
     found = summary(record(HOME + tremor))
@@ -229,3 +235,18 @@ def test_real_reaches_are_one_way_and_real_drinks_come_back(
         found = summary(session)
         assert found.repetitions == repetitions
         assert found.metrics.movements > 1 if repetitions else found.metrics.movements == 1
+
+
+def test_an_emulated_session_shows_the_motion_that_the_person_made(tmp_path):
+    path = tmp_path / "session.mcap"
+    with brachia.connect("sim://arebo?motion=tasks") as robot, robot.record(path):
+        robot.set_person(brachia.Person(75, 1.78))
+        robot.support(0.8)
+        robot.wait(4.1)
+    log = brachia.read_log(path)
+    found = summarise(log, trace_of(log))
+    assert (found.emulated, found.lost_samples, found.repetitions) == (True, 0, 1)
+    # The first task raises the arm from 25° to 85° and lowers it, with minimum jerk.
+    flexion = np.degrees(found.metrics.range_of_motion["shoulder_flexion"])
+    assert flexion == pytest.approx([25, 85], abs=2)
+    assert found.metrics.smoothness == pytest.approx(-1.4, abs=0.05)
