@@ -33,11 +33,5 @@ class Firmware(cpython.Firmware):
             open=mcu.open,
             bytearray=lambda size: core.array("B", bytes(size)),
         )
-        self.stages: dict[str, range] = {}  # where each one's code lies
         for name, code in compiled_stages().items():
-            entry = core.place(code)
-            self.stages[name] = range(entry, entry + len(code))
-            self.names[name] = core.stage(name, entry)
-        # The firmware's tables of stages were built from the Python functions.
-        self.names["POSTURES"] = [self.names[f.__name__] for f in self.names["POSTURES"]]
-        self.names["MODES"] = {k: self.names[f.__name__] for k, f in self.names["MODES"].items()}
+            self.replace(name, core.stage(name, code))

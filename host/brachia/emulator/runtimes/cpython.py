@@ -37,6 +37,13 @@ class Firmware:
     def __init__(self, mcu: Mcu) -> None:
         self.names = load(mcu.modules(), open=mcu.open)
 
+    def replace(self, name: str, stage: Callable) -> None:
+        """Before `start`: put another function in a stage's place, in the tick's tables too."""
+        old, names = self.names[name], self.names
+        names[name] = stage
+        names["POSTURES"] = tuple(stage if other is old else other for other in names["POSTURES"])
+        names["MODES"] = {k: stage if other is old else other for k, other in names["MODES"].items()}
+
     def start(self) -> Callable[[], int] | None:
         new_state = self.names["new_state"]
 

@@ -39,33 +39,42 @@ _CALLER = bytes.fromhex(
 )
 
 
+def instructions_in(code: bytes | bytearray) -> int:
+    """A Thumb instruction takes four bytes if its first five bits are 0b11101 or more, else two."""
+    count = at = 0
+    while at < len(code):
+        count, at = count + 1, at + (4 if code[at + 1] >= 0xE8 else 2)
+    return count
+
+
 class Core:
+    """After `count(True)`, stages run on a slower twin that adds to `executed` and `divides`."""
+
     def __init__(self) -> None:
-        self.cpu = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB | unicorn.UC_MODE_MCLASS)
-        self.cpu.ctl_set_cpu_model(arm_const.UC_CPU_ARM_CORTEX_M4)
-        self.cpu.ctl_exits_enabled(True)  # with no stop address, translated code is kept
         self._ram = (ctypes.c_ubyte * RAM_SIZE)()
         self._bytes = memoryview(self._ram).cast("B")
         self._result = self._bytes[:4].cast("i")
-        self.cpu.mem_map(CODE, CODE_SIZE, unicorn.UC_PROT_READ | unicorn.UC_PROT_EXEC)
-        data = unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE
-        self.cpu.mem_map_ptr(RAM, RAM_SIZE, data, ctypes.addressof(self._ram))
-        self.cpu.reg_write(arm_const.UC_ARM_REG_SP, RAM + _STACK)
+        self._cpus = [self._new_cpu()]
+        self._start = self._cpus[0].emu_start
         self._code_end, self.ram_used = CODE, _STACK
         self._addresses: dict[int, tuple[int, memoryview]] = {}
+        self._stages: list[range] = []
+        self._block_lengths: dict[tuple[int, int], int] = {}
+        self.executed = self.divides = 0
 
         entries = [self.place(_TRAP) | 1] * _TABLE_ENTRIES
         for index in _CONVERTERS:
             entries[index] = self.place(_RETURN) | 1
-        self.divide = self.place(_FLOOR_DIVIDE)
-        entries[_DIVIDE] = self.divide | 1
+        self._divide = self.place(_FLOOR_DIVIDE)
+        entries[_DIVIDE] = self._divide | 1
         # A stage finds the table among its module's constants, and uses no other constant.
         objects = self._words([self._words(entries)] * _CONSTANTS)
         self._function = self._words([0, self._words([0, 0, 0, objects])])
 
     def place(self, code: bytes) -> int:
         address = self._code_end
-        self.cpu.mem_write(address, code)
+        for cpu in self._cpus:
+            cpu.mem_write(address, code)
         self._code_end += (len(code) + 3) & ~3
         return address
 
@@ -79,10 +88,12 @@ class Core:
         self.ram_used += (size + 15) & ~15
         return view
 
-    def stage(self, name: str, entry: int) -> Callable[..., int]:
-        """A Python function that runs the code at `entry` on buffers made by `array`."""
+    def stage(self, name: str, code: bytes) -> Callable[..., int]:
+        """A Python function that runs this code on buffers made by `array`."""
+        entry = self.place(code)
+        self._stages.append(range(entry, entry + len(code)))
         callers: dict[tuple[int, ...], int] = {}
-        start, result = self.cpu.emu_start, self._result
+        result = self._result
 
         def call(*buffers: memoryview) -> int:
             key = tuple(map(id, buffers))
@@ -91,12 +102,38 @@ class Core:
                 words = struct.pack("<6I", self._function, len(key), 0, arguments, entry | 1, RAM)
                 callers[key] = self.place(_CALLER + words) | 1
             try:
-                start(callers[key], 0)
+                self._start(callers[key], 0)
             except unicorn.UcError as error:
                 raise BrachiaError(f"The stage {name} crashed the Cortex-M4: {error}") from None
             return result[0]
 
         return call
+
+    def count(self, counting: bool) -> None:
+        if len(self._cpus) == 1:
+            twin = self._new_cpu()
+            twin.mem_write(CODE, bytes(self._cpus[0].mem_read(CODE, self._code_end - CODE)))
+            twin.hook_add(unicorn.UC_HOOK_BLOCK, self._count_block)
+            self._cpus.append(twin)
+        self._start = self._cpus[counting].emu_start
+
+    def _count_block(self, cpu: unicorn.Uc, address: int, size: int, _: object) -> None:
+        if (address, size) not in self._block_lengths:
+            in_stage = any(address in stage for stage in self._stages)
+            code = cpu.mem_read(address, size) if in_stage else b""
+            self._block_lengths[address, size] = instructions_in(code)
+        self.executed += self._block_lengths[address, size]
+        self.divides += address == self._divide
+
+    def _new_cpu(self) -> unicorn.Uc:
+        cpu = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB | unicorn.UC_MODE_MCLASS)
+        cpu.ctl_set_cpu_model(arm_const.UC_CPU_ARM_CORTEX_M4)
+        cpu.ctl_exits_enabled(True)  # with no stop address, translated code is kept
+        cpu.mem_map(CODE, CODE_SIZE, unicorn.UC_PROT_READ | unicorn.UC_PROT_EXEC)
+        data = unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE
+        cpu.mem_map_ptr(RAM, RAM_SIZE, data, ctypes.addressof(self._ram))
+        cpu.reg_write(arm_const.UC_ARM_REG_SP, RAM + _STACK)
+        return cpu
 
     def _words(self, words: list[int]) -> int:
         return self.place(struct.pack(f"<{len(words)}I", *words))

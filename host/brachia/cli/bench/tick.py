@@ -1,0 +1,39 @@
+"""`brachia bench tick`: the tick's instructions on a Cortex-M4, and its accuracy."""
+
+from typing import Annotated
+
+import typer
+
+from .. import terminal
+from ..terminal import Json
+
+
+def command(
+    robot: Annotated[
+        list[str] | None, typer.Option(help="A robot or its file. Default: every shipped robot.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Count the worst tick of every mode, by stage, and check it against the model."""
+    from ...bench.tick import BUDGET, measure_tick
+    from ...model.file import load_robot, shipped_robots
+
+    models = [load_robot(name) for name in robot or shipped_robots()]
+    with terminal.progress_bar("Counting") as advance:
+        result = measure_tick(models, progress=advance)
+    if as_json:
+        terminal.print_json(result)
+    else:
+        terminal.print_table(
+            ["Robot", "Mode", "Worst tick", "pyb calls"], [row.values() for row in result["modes"]]
+        )
+        for kind in ("stages", "bytecode"):
+            terminal.print_table(
+                [kind.capitalize(), "In", "Instructions", "As bytecode (estimate)"],
+                [row.values() for row in result[kind]],
+            )
+        rows = [(key, result[key], most) for key, most in BUDGET.items()]
+        rows.append(("bytecode_baseline_estimate", result["bytecode_baseline_estimate"], ""))
+        terminal.print_table(["Emulated figure", "Result", "At most"], rows)
+    if not result["passed"]:
+        raise typer.Exit(1)
