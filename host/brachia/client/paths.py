@@ -1,6 +1,8 @@
 """Paths for the cuff: points 20 ms apart, checked whole before the robot moves."""
 
+import math
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,17 +13,70 @@ from ..arm.person import Person, body_frame
 from ..arm.points import as_points, unit
 from ..arm.support import segment_load
 from ..errors import InputError
-from ..model.inverse import inverse
-from ..model.robot import Array, RobotModel
+from ..model.inverse import inverse_along
+from ..model.robot import DRIVEN, Array, RobotModel
+from .segment import ANGLES, STRAP_ANGLES, PersonLimits, pivots, segment_angles
 
 MINIMUM_JERK_PEAK = 1.875  # its top speed, over its mean speed
+_GENTLE_SPEED = 0.2  # m/s at the peak of a move that is given no duration
+_GENTLE_TURN = 1.0  # rad/s, likewise, of a segment that pivots
 _SPEED_SHARE = 0.6  # of the speed limit, which leaves the servo room to catch up
 _SPACING = 0.01  # m between the points that get inverse kinematics
 _OFF_SPHERE = 0.05  # m that a pivoting segment's joint may have shifted
+_STRAIGHTEST = math.radians(25)  # the board stops pulling a little beyond this bend of the elbow
+_NOISE = 0.002  # m or rad by which a path that begins past a limit may stray further
 
 
-def _millimetres(point: Iterable[float]) -> str:
-    return "(" + ", ".join(f"{1000 * value:.0f}" for value in point) + ") mm"
+@dataclass(frozen=True, eq=False)
+class Situation:
+    """The robot and the arm as they are now: what a path is planned from and checked against."""
+
+    model: RobotModel
+    q: Array
+    person: Person | None = None
+    strap: str = "forearm"
+    limits: PersonLimits = PersonLimits()  # noqa: RUF009  (it is frozen)
+
+    @property
+    def pivots(self) -> bool:
+        return self.person is not None and pivots(self.strap)
+
+    @property
+    def cuff(self) -> Array:
+        return self.model.to_room @ self.model.forward(self.q)[:3, 3]
+
+    @property
+    def direction(self) -> Array:
+        """Of the strapped segment, away from its joint."""
+        return self.model.to_room @ self.model.forward(self.q)[:3, 2]
+
+    @property
+    def length(self) -> float:
+        """From the strapped segment's joint to the cuff."""
+        assert self.person
+        return segment_load(self.person, self.strap)[0]
+
+    @property
+    def joint(self) -> Array:
+        """Where that joint is, going by the cuff alone, so that the seat need not be exact."""
+        return self.cuff - self.length * self.direction
+
+
+def way_to(goal: ArrayLike, now: Situation) -> Array:
+    """From the cuff to a point: a straight line, or an arc for a segment that pivots."""
+    cuff = now.cuff
+    count = int(2 * np.linalg.norm(goal - cuff) / _SPACING) + 2
+    line = np.linspace(cuff, goal, count)
+    if not now.pivots:
+        return line
+    joint = now.joint
+    radius = np.linspace(now.length, np.linalg.norm(goal - joint), count)
+    return joint + radius[:, None] * unit(line - joint)
+
+
+def gentle_time(path: Array, now: Situation) -> float:
+    speed = min(_GENTLE_SPEED, _GENTLE_TURN * now.length if now.pivots else math.inf)
+    return max(MINIMUM_JERK_PEAK * float(_distances(path)[-1]) / speed, 0.5)
 
 
 def resample(points: ArrayLike, duration: float, smooth: bool) -> Array:
@@ -32,53 +87,98 @@ def resample(points: ArrayLike, duration: float, smooth: bool) -> Array:
     phase = np.linspace(0, 1, min(max(round(duration / PATH_INTERVAL), 1) + 1, PATH_LONGEST))
     along = np.linspace(0, 1, len(path))
     if smooth:
-        length = np.concatenate([[0], np.cumsum(np.linalg.norm(np.diff(path, axis=0), axis=1))])
+        length = _distances(path)
         along = length / length[-1] if length[-1] else along
         phase = phase**3 * (10 - 15 * phase + 6 * phase**2)
-    return np.column_stack([np.interp(phase, along, axis) for axis in path.T])
+    return _at(phase, along, path)
 
 
-def check_path(
-    path: Array, model: RobotModel, q: Array, person: Person | None, strap: str, pivot: Array
-) -> None:
-    """Refuse a timed path that is too fast, or that the robot or the arm cannot follow."""
-    limits = model.limits
-    steps = np.linalg.norm(np.diff(path, axis=0), axis=1)
-    fastest, allowed = steps.max() / PATH_INTERVAL, _SPEED_SHARE * limits.speed
-    outside = ((path < limits.box_min) | (path > limits.box_max)).any(axis=1)
-    if outside.any():
-        raise InputError(
-            f"{_millimetres(path[outside][-1])} is outside the workspace, which runs from "
-            f"{_millimetres(limits.box_min)} to {_millimetres(limits.box_max)}. "
-            "Give a point inside it, in metres."
-        )
-    marks = np.floor(np.concatenate([[0], np.cumsum(steps)]) / _SPACING)
-    points = path[np.append(np.flatnonzero(np.diff(marks)), len(path) - 1)]
-    direction = None
-    if person:
-        cuff = segment_load(person, strap)[0]
-        if strap == "forearm":
-            beyond = (
-                np.linalg.norm(points - body_frame(person)[0], axis=1) - person.upper_arm - cuff
-            )
-            impossible = beyond > 0
-        else:
-            direction = unit(points - pivot)
-            impossible = np.abs(np.linalg.norm(points - pivot, axis=1) - cuff) > _OFF_SPHERE
-        if impossible.any():
-            raise InputError(
-                f"This person's arm cannot put the cuff at {_millimetres(points[impossible][-1])}. "
-                "Choose a point within its reach."
-            )
-    reached = inverse(model, points, direction, start=q, margin=limits.wall)[1]
-    leaving = np.cumsum(reached) > 0  # a path may begin inside a soft wall, on its way out
-    if not reached[-1] or not reached[leaving].all():
-        raise InputError(
-            f"{model.name} cannot reach {_millimetres(points[~reached][-1])} within its joints' "
-            "ranges. Choose a point nearer the middle of its workspace."
-        )
+def check_path(path: Array, now: Situation) -> None:
+    """Refuse a timed path that is too fast, or that the robot or the arm cannot get to and follow.
+
+    Where the cuff is past a limit already, the path may lead back from there.
+    """
+    limits = now.model.limits
+    _refuse(
+        np.maximum(limits.box_min - path, path - limits.box_max).max(axis=1),
+        path,
+        f"is outside the workspace, which runs from {_millimetres(limits.box_min)} to "
+        f"{_millimetres(limits.box_max)}. Give a point inside it, in metres.",
+        np.max([limits.box_min - now.cuff, now.cuff - limits.box_max]),
+    )
+    whole = np.vstack([way_to(path[0], now), path])
+    length = _distances(whole)
+    points = _at(np.linspace(0, length[-1], int(length[-1] / _SPACING) + 2), length, whole)
+    if now.person:
+        (_check_segment if now.pivots else _check_reach)(whole, now.person, now)
+    _check_joints(points, now)
+    fastest, allowed = np.diff(_distances(path)).max() / PATH_INTERVAL, _SPEED_SHARE * limits.speed
     if fastest > allowed:
         raise InputError(
             f"The motion would reach {1000 * fastest:.0f} mm/s; the robot may drive the arm at "
             f"{1000 * allowed:.0f} mm/s. Give it more time."
         )
+
+
+def _check_reach(points: Array, person: Person, now: Situation) -> None:
+    def span(bend: float) -> float:
+        return abs(person.upper_arm + person.cuff * np.exp(1j * bend))
+
+    away = np.linalg.norm(points - body_frame(person)[0], axis=1)
+    far, near = span(_STRAIGHTEST), span(math.radians(ANGLES["elbow"][1]))
+    advice = "for this person's arm. Choose a point within its reach."
+    _refuse(away - far, points, f"is too far from the shoulder {advice}")
+    _refuse(near - away, points, f"is too near the shoulder {advice}")
+
+
+def _check_segment(points: Array, person: Person, now: Situation) -> None:
+    spokes = points - now.joint
+    _refuse(
+        np.abs(np.linalg.norm(spokes, axis=1) - now.length) - _OFF_SPHERE,
+        points,
+        f"is out of this person's reach: the cuff turns {1000 * now.length:.0f} mm from the joint "
+        f"at {_millimetres(now.joint)}. Make the path with brachia.therapy.arm_path().",
+    )
+    angles = segment_angles(spokes, person, now.strap)
+    for name, turned in zip(STRAP_ANGLES[now.strap], angles.T, strict=True):
+        low, high = now.limits.angles.get(name, np.radians(ANGLES[name]))
+        _refuse(
+            np.maximum(low - turned, turned - high),
+            points,
+            f"takes {name} outside this person's range of {math.degrees(low):.0f}° to "
+            f"{math.degrees(high):.0f}°. Choose a smaller motion.",
+        )
+
+
+def _check_joints(points: Array, now: Situation) -> None:
+    model = now.model
+    turning = now.pivots and len(model.joints) >= DRIVEN + 2
+    q = inverse_along(model, points, unit(points - now.joint) if turning else None, now.q)
+    problem = (
+        f"is not a point that {model.name} can reach from here within its joints' ranges. "
+        "Choose a smaller motion, or find a better seat with `brachia design seating`."
+    )
+    if len(q) < len(points):
+        raise InputError(f"{_millimetres(points[len(q)])} {problem}")
+    low, high = model.ranges[:, :DRIVEN]
+    in_wall = np.maximum(low - q[:, :DRIVEN], q[:, :DRIVEN] - high).max(axis=1) + model.limits.wall
+    _refuse(in_wall, points, problem)
+
+
+def _refuse(excess: Array, points: Array, problem: str, already: float | None = None) -> None:
+    """Raise for the point that is furthest past a limit, unless the cuff is as far past it now."""
+    allowed = max(excess[0] if already is None else already, 0) + _NOISE
+    if excess.max() > allowed:
+        raise InputError(f"{_millimetres(points[excess.argmax()])} {problem}")
+
+
+def _distances(path: Array) -> Array:
+    return np.concatenate([[0], np.cumsum(np.linalg.norm(np.diff(path, axis=0), axis=1))])
+
+
+def _at(wanted: Array, along: Array, path: Array) -> Array:
+    return np.column_stack([np.interp(wanted, along, axis) for axis in path.T])
+
+
+def _millimetres(point: Iterable[float]) -> str:
+    return "(" + ", ".join(f"{round(1000 * value)}" for value in point) + ") mm"

@@ -1,14 +1,25 @@
-"""A Person as the board's `person` message, and back."""
+"""A Person in their seat, as the board's `person` message, and back."""
 
+import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
 from brachia_protocol.codes import Posture, Strap
 
-from ..arm.person import Person
+from ..arm.person import Person, seated
 from ..arm.support import segment_load
+from ..model.robot import RobotModel
 
 _AS_THEY_ARE = ("mass", "height", "upper_arm", "forearm", "trunk", "shoulder", "heading")
+
+
+def seated_for(person: Person, robot: RobotModel, strap: str) -> Person:
+    """As `seated`. A robot that is aimed at the shoulder is lowered to an elbow on a rest."""
+    placed = seated(person, robot)
+    if person.shoulder is None and (robot.strap, strap) == ("upper-arm", "forearm-on-rest"):
+        x, y, z = robot.seats[person.side].shoulder
+        return dataclasses.replace(placed, shoulder=(x, y, z + person.upper_arm))
+    return placed
 
 
 def person_to_wire(person: Person, strap: str, posture: str) -> dict[str, Any]:

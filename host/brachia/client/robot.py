@@ -1,30 +1,30 @@
 """`connect`, and the `Robot` that it returns."""
 
+import math
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import serial
 from numpy.typing import ArrayLike
 
-from brachia_protocol.codes import Posture, Result
-from brachia_protocol.commands import COMMANDS, PATH_BATCH, PATH_CAPACITY
+from brachia_protocol.codes import Posture
 from brachia_protocol.telemetry import TICK_RATE
 
-from ..arm.person import Person, seated
+from ..arm.person import Person
 from ..arm.support import segment_load
 from ..errors import BrachiaError, InputError, RefusedError
 from ..files import values
 from ..model.file import STRAPS
 from ..model.robot import Array
-from .link import Link, Refusal
-from .paths import MINIMUM_JERK_PEAK, check_path, resample
-from .person import person_to_wire
+from .driving import Driving
+from .link import Link
+from .paths import Situation, check_path, gentle_time, resample, way_to
+from .person import person_to_wire, seated_for
 from .ports import open_port
-from .session import Session
-from .telemetry import Event
+from .segment import PersonLimits, Span, angle, check_limits, limits_from_wire, limits_to_wire
 
-_GENTLE_SPEED = 0.2  # m/s at the peak of a move that is given no duration
 _NEAR_START = 0.01  # m from a path's first point, within which no move leads there
 _LOWERING_TIME = 30  # s
 
@@ -43,12 +43,18 @@ def connect(port: str | serial.SerialBase | None = None, rate: float = TICK_RATE
         raise
 
 
-class Robot(Session):
+class Robot(Driving):
     """A connected robot. Positions and forces are in the room frame: z up, from the robot's base.
 
     A mode's method returns once the board is in that mode. `support` is always the share of the
     arm's weight to carry, from 0 to 1; where it may be left out, it is 1 if a person is set.
     """
+
+    def __init__(self, link: Link, rate: float) -> None:
+        super().__init__(link, rate)
+        self._limits = PersonLimits()
+        if self.person:
+            self._limits = limits_from_wire(link.read_fields("range"), self.person, self.strap)
 
     def __enter__(self) -> Self:
         return self
@@ -60,7 +66,7 @@ class Robot(Session):
         """Leave the robot holding still, or idle if it was, and release the port."""
         try:
             with suppress(BrachiaError):
-                self._link.command("stop")
+                self._stop()
                 self._link.command("stream", every=0)
         finally:
             self._link.close()
@@ -73,7 +79,7 @@ class Robot(Session):
             raise InputError("set_person() takes a brachia.Person, or what load_person() returns.")
         strap = values.choice("strap", strap or self.model.strap, STRAPS)
         posture = values.choice("posture", posture, [model.word for model in Posture])
-        person = seated(person, self.model)
+        person = seated_for(person, self.model, strap)
         reach = sum(np.hypot(joint.a, joint.d) for joint in self.model.joints)
         if np.linalg.norm(person.shoulder or ()) > reach + person.upper_arm + person.cuff:
             raise InputError(
@@ -82,9 +88,32 @@ class Robot(Session):
             )
         self._link.command("person", **person_to_wire(person, strap, posture))
         self.person, self.strap, self._posture = person, strap, posture
+        self._limits = PersonLimits()
         if recorder := self._recorder:
             recorder.person(self._tick, person, strap, posture)
         self._catch_up()
+
+    def set_limits(
+        self,
+        force: float | None = None,
+        *,
+        abduction: Span | None = None,
+        flexion: Span | None = None,
+        rotation: Span | None = None,
+        elbow: Span | None = None,
+    ) -> None:
+        """Limit the cuff force (N) and this person's range of motion (lowest, highest rad).
+
+        Each call replaces all the limits, and `set_person` removes them.
+        """
+        spans = {"abduction": abduction, "flexion": flexion, "rotation": rotation, "elbow": elbow}
+        angles = {}
+        for name, span in spans.items():
+            if span is not None:
+                low, high = values.vector(name, span, 2, -360, 360)
+                angles[name] = angle(name, low), angle(name, high)
+        most = math.inf if force is None else values.number("force", force, 5, 150, "N")
+        self._set_limits(PersonLimits(most, angles))
 
     def transparent(self) -> None:
         """Carry only the robot's own weight."""
@@ -100,7 +129,7 @@ class Robot(Session):
 
     def stop(self) -> None:
         """End any motion in a hold. This is never refused, and it never drops the arm."""
-        self._link.command("stop")
+        self._stop()
         self._catch_up()
 
     def idle(self) -> None:
@@ -146,16 +175,20 @@ class Robot(Session):
     def move_to(
         self, xyz: ArrayLike, duration: float | None = None, support: float | None = None
     ) -> None:
-        """Carry the cuff to a point with minimum jerk, and return when it is there."""
-        goal = values.vector("xyz", xyz, 3, -1.5, 1.5, "m")
-        start = self.state.cuff
-        if duration is None:
-            duration = max(
-                MINIMUM_JERK_PEAK * float(np.linalg.norm(goal - start)) / _GENTLE_SPEED, 0.5
-            )
-        duration = values.number("duration", duration, 0.1, 60, "s")
-        self._check(resample([start, goal], duration, smooth=True))
-        self._travel("passive", None, support=self._level(support), goal=goal, duration=duration)
+        """Carry the cuff to a point with minimum jerk, and return when it is there.
+
+        It goes in a straight line, or on an arc where the strapped segment turns about one joint.
+        """
+        with self._one_motion():
+            goal, now = values.vector("xyz", xyz, 3, -1.5, 1.5, "m"), self._situation()
+            way = way_to(goal, now)
+            duration = gentle_time(way, now) if duration is None else duration
+            points = self._timed(way, values.number("duration", duration, 0.1, 60, "s"), True)
+            level = self._level(support)
+            if now.pivots:
+                self._carry(points, level)
+            else:
+                self._travel("passive", None, support=level, goal=goal, duration=duration)
 
     def follow(
         self, path: ArrayLike, duration: float, support: float | None = None, smooth: bool = True
@@ -164,11 +197,11 @@ class Robot(Session):
 
         It moves with minimum jerk; with `smooth` off, the points are evenly spaced in time.
         """
-        level = self._level(support)
-        points = self._timed(path, duration, smooth)
-        if np.linalg.norm(points[0] - self.state.cuff) > _NEAR_START:
-            self.move_to(points[0], support=level)
-        self._travel("passive", points, support=level, goal=points[-1], duration=0)
+        with self._one_motion():
+            level, points = self._level(support), self._timed(path, duration, smooth)
+            if np.linalg.norm(points[0] - self.state.cuff) > _NEAR_START:
+                self.move_to(points[0], support=level)
+            self._carry(points, level)
 
     def assist(
         self,
@@ -180,84 +213,47 @@ class Robot(Session):
     ) -> None:
         """Let the person follow a path, helped only outside its tunnel or behind its schedule.
 
-        `assistance` is the share of full forward help to begin with. Left out, it goes on from
-        where the last path ended, so that it fades as the person improves.
+        A cuff outside the tunnel is carried to the first point beforehand. `assistance` is the
+        share of full forward help to begin with. Left out, it goes on from where the last path
+        ended, so that it fades as the person improves.
         """
-        assistance = self.state.assistance if assistance is None else assistance
-        self._travel(
-            "assist",
-            self._timed(path, duration, smooth=True),
-            support=self._level(support),
-            tunnel=values.number("tunnel", tunnel, 0.005, 0.15, "m"),
-            assistance=values.number("assistance", assistance, 0, 1),
-        )
+        with self._one_motion():
+            level, points = self._level(support), self._timed(path, duration, smooth=True)
+            tunnel = values.number("tunnel", tunnel, 0.005, 0.15, "m")
+            assistance = self.state.assistance if assistance is None else assistance
+            assistance = values.number("assistance", assistance, 0, 1)
+            if np.linalg.norm(points[0] - self.state.cuff) > tunnel:
+                self.move_to(points[0], support=level)
+            self._travel("assist", points, support=level, tunnel=tunnel, assistance=assistance)
 
-    def _level(self, support: float | None) -> float:
-        level = values.number(
-            "support", int(bool(self.person)) if support is None else support, 0, 1
-        )
-        needed = level * segment_load(self.person, self.strap)[1] if self.person else 0
-        if needed > self.model.limits.force:
-            raise InputError(
-                f"That support needs {needed:.0f} N, above the robot's limit of "
-                f"{self.model.limits.force:.0f} N. Ask for less, or move the cuff down the limb."
-            )
-        return level
+    def _carry(self, points: Array, level: float, go_on: Callable[[], bool] = lambda: True) -> bool:
+        return self._travel("passive", points, go_on, support=level, goal=points[-1], duration=0)
+
+    def _situation(self) -> Situation:
+        return Situation(self.model, self.state.q, self.person, self.strap, self._limits)
 
     def _timed(self, path: ArrayLike, duration: float, smooth: bool) -> Array:
         points = resample(path, values.number("duration", duration, 0.1, 1199, "s"), smooth)
-        self._check(points)
+        check_path(points, self._situation())
         return points
 
-    def _check(self, points: Array) -> None:
-        state = self.state
-        pivot = state.shoulder if self.strap == "upper-arm" else state.elbow
-        check_path(points, self.model, state.q, self.person, self.strap, pivot)
+    def _set_limits(self, limits: PersonLimits) -> None:
+        if not self.person:
+            raise InputError("Limits belong to a person. Call set_person() first.")
+        check_limits(limits, self.strap)
+        self._level(self.state.support, limits)
+        self._link.command("range", **limits_to_wire(limits, self.person, self.strap))
+        self._limits = limits
 
-    def _catch_up(self) -> None:
-        """Wait for a sample that was taken after the last command."""
-        end = self._elapsed + 3
-        self._await(lambda: self._elapsed >= end, end)
-
-    def _enter(self, name: str, **fields: Any) -> None:
-        mode = COMMANDS[name].enters
-        assert mode is not None
-        try:
-            self._link.command(name, **fields)
-        except Refusal as refusal:
-            if refusal.result == Result.FAULTED:
-                self._catch_up()
-                self._raise_fault()
-            raise
-        if self.state.mode != mode.word:
-            self._catch_up()
-        self._await(lambda: self.state.mode != "starting")
-        self._expect(mode.word)
-
-    def _expect(self, mode: str) -> None:
-        if self.state.mode != mode:
-            if mode != "probe" or self.state.fault != "zero-stale":
-                self._raise_fault()
-            raise RefusedError(
-                f"The robot was stopped: it is in {self.state.mode} mode, not {mode}."
+    def _level(self, support: float | None, limits: PersonLimits | None = None) -> float:
+        """The share to carry, refused if a force limit would let the arm fall."""
+        given = int(bool(self.person)) if support is None else support
+        level = values.number("support", given, 0, 1)
+        needed = level * segment_load(self.person, self.strap)[1] if self.person else 0
+        limit = min(self.model.limits.force, (limits or self._limits).force)
+        if needed > limit:
+            raise InputError(
+                f"That support needs {needed:.0f} N, above the force limit of {limit:.0f} N. "
+                "Ask for less, or move the cuff down the limb."
             )
-
-    def _travel(self, name: str, points: Array | None, **fields: Any) -> None:
-        """Enter a mode that ends by arriving, and feed it its path until it does."""
-        sent = 0 if points is None else self._send_points(points, 0, PATH_CAPACITY)
-        events: list[Event] = []
-        with self.listen(events=events.append):
-            self._enter(name, **fields)
-            self._catch_up()
-            while not any(event.name == "arrived" for event in events):
-                self._expect(name)
-                if points is not None:
-                    sent = self._send_points(points, sent, self.state.progress + PATH_CAPACITY)
-                self.wait(0.02)
-
-    def _send_points(self, points: Array, sent: int, room: int) -> int:
-        while sent < len(points) and sent + PATH_BATCH <= room:
-            batch = points[np.minimum(np.arange(sent, sent + PATH_BATCH), len(points) - 1)]
-            self._link.command("points", first=sent, total=len(points), xyz=batch.ravel().tolist())
-            sent += PATH_BATCH
-        return sent
+        return level

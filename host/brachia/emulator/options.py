@@ -18,6 +18,10 @@ from .plant.poses import poses_of
 from .system import Emulator
 
 _KEYS = ("runtime", "person", "motion", "realtime")
+# A willing person holds still, but lets go of their arm while the robot is to move it.
+MOTIONS = ("willing", "still", "limp", "tasks")
+_LETTING_GO = {COMMANDS[name].kind for name in ("passive", "assist", "impedance")}
+_TAKING_OVER = {COMMANDS[name].kind for name in ("transparent", "support", "resist", "force")}
 
 
 @dataclass(frozen=True)
@@ -25,7 +29,7 @@ class Options:
     robot: str = "arae"
     runtime: str = "cpython"
     person: str = "any"  # whoever the host describes; "none" for an empty cuff; or a person file
-    motion: str = "still"  # "limp", "tasks", or a motion file
+    motion: str = "willing"  # one of MOTIONS, or a motion file
     realtime: bool = False
 
 
@@ -41,11 +45,9 @@ def parse_url(url: str) -> Options:
 
 def open_emulator(options: Options) -> Emulator:
     robot = load_robot(options.robot)
-    recording = (
-        None if options.motion in ("still", "limp", "tasks") else read_motion(options.motion)
-    )
+    recording = None if options.motion in MOTIONS else read_motion(options.motion)
     usual = Person(75, 1.78, recording.side if recording else "right")
-    person = usual if options.person in ("any", "none") else load_person(options.person)
+    first = usual if options.person in ("any", "none") else load_person(options.person)
     emulator = Emulator(robot, options.runtime)
 
     def seat(person: Person, strap: str) -> None:
@@ -56,7 +58,7 @@ def open_emulator(options: Options) -> Emulator:
         assert subject
         if options.motion == "limp":
             subject.go_limp()
-        elif options.motion != "still":
+        elif options.motion not in ("willing", "still"):
             motion = recording or all_tasks(person, strap)
             emulator.plant.reach(poses_of(motion, strap == "upper-arm")[::100])
             subject.follow(motion, repeat=True)
@@ -64,19 +66,29 @@ def open_emulator(options: Options) -> Emulator:
     frames = FrameReader()
     command = COMMANDS["person"]
 
-    def seat_whoever_is_described(data: bytes) -> bytes:
+    def overhear(data: bytes) -> bytes:
+        """Do as someone in the room would: seat whoever is described, and play along."""
         for frame in frames.feed(data):
             whole = frame.kind == command.kind and len(frame.body) == command.body.sizeof()
             if whole and not any(drive.enabled for drive in emulator.drives):
-                seat(*person_from_wire(parse(command.body, frame.body))[:2])
+                person, strap, _ = person_from_wire(parse(command.body, frame.body))
+                if options.person == "any":
+                    seat(person, strap)
+                elif emulator.plant.subject and strap != emulator.plant.strap:
+                    seat(first, strap)
+            elif (subject := emulator.plant.subject) and options.motion == "willing":
+                if frame.kind in _LETTING_GO:
+                    subject.go_limp()
+                elif frame.kind in _TAKING_OVER:
+                    subject.take_over()
         return data
 
     try:
         if options.person != "none":
-            seat(person, robot.strap)
+            seat(first, robot.strap)
     except BaseException:
         emulator.close()
         raise
-    if options.person == "any":
-        emulator.cable.to_board_filter = seat_whoever_is_described
+    if options.person != "none":
+        emulator.cable.to_board_filter = overhear
     return emulator

@@ -9,6 +9,8 @@ _LEVER = 0.2  # metres that one radian of limb direction counts as
 _TOLERANCE = 1e-4  # m
 _STEPS = 60
 _RESTARTS = 8
+_STRIDE = 8  # poses of a path that are solved together, from the last one before them
+_LARGEST_TURN = 0.5  # rad of a joint between neighbouring poses of a path
 
 
 def inverse(
@@ -45,18 +47,52 @@ def inverse(
     return (q[0], reached[0]) if np.ndim(position) == 1 else (q, reached)
 
 
+def inverse_along(
+    model: RobotModel, positions: Array, directions: Array | None, start: Array
+) -> Array:
+    """Joint angles for poses a centimetre or so apart, as the robot meets them from `start`.
+
+    The result ends before the first pose that is out of range, or that lies across a singularity:
+    `inverse` may find angles for such a pose, but no motion with an arm in the cuff leads there.
+    """
+    goals = positions @ model.to_room
+    along = None if directions is None else directions @ model.to_room
+    found = [start]
+    for first in range(0, len(goals), _STRIDE):
+        part = slice(first, first + _STRIDE)
+        guess = np.tile(found[-1], (len(goals[part]), 1))
+        wanted = None if along is None else along[part]
+        q, reached = _descend(model, guess, goals[part], wanted, *model.ranges)
+        chain = np.vstack([found[-1], q])
+        jacobian = _task(model, chain, along is not None)[1][..., : 3 if along is None else 5]
+        reached &= np.linalg.det(jacobian[:-1].mT @ jacobian[1:]) > 0
+        reached &= np.abs(np.diff(chain, axis=0)).max(axis=1) < _LARGEST_TURN
+        found.extend(q[np.cumprod(reached) > 0])
+        if not reached.all():
+            break
+    return np.array(found)[1:]
+
+
+def _task(model: RobotModel, q: Array, turning: bool) -> tuple[Array, Array]:
+    """The cuff's position, with the limb's direction after it if `turning`, and their Jacobian."""
+    pose, full = model.forward(q), model.jacobian(q)
+    if not turning:
+        full[:, :, 3:] = 0
+        return pose[:, :3, 3], full[:, :3]
+    swing = np.cross(full[:, 3:], pose[:, :3, 2:3], axis=1)
+    return (
+        np.hstack([pose[:, :3, 3], _LEVER * pose[:, :3, 2]]),
+        np.hstack([full[:, :3], _LEVER * swing]),
+    )
+
+
 def _descend(
     model: RobotModel, q: Array, goals: Array, along: Array | None, low: Array, high: Array
 ) -> tuple[Array, NDArray[np.bool_]]:
+    wanted = goals if along is None else np.hstack([goals, _LEVER * along])
     for _ in range(_STEPS):
-        pose, full = model.forward(q), model.jacobian(q)
-        error, jacobian = goals - pose[:, :3, 3], full[:, :3]
-        if along is None:
-            jacobian[:, :, 3:] = 0
-        else:
-            turning = np.cross(full[:, 3:], pose[:, :3, 2:3], axis=1)
-            error = np.hstack([error, _LEVER * (along - pose[:, :3, 2])])
-            jacobian = np.hstack([jacobian, _LEVER * turning])
+        present, jacobian = _task(model, q, along is not None)
+        error = wanted - present
         miss = np.linalg.norm(error, axis=1)
         if miss.max() < 1e-10:
             break

@@ -5,6 +5,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...arm.motion import Motion
+from ...arm.points import unit
 from ...model.robot import Array
 from .poses import STEP, blend, joint_targets, poses_of
 
@@ -45,6 +46,17 @@ class Subject:
 
     def go_limp(self) -> None:
         self.set_strength(0)
+
+    def take_over(self) -> None:
+        """If limp, hold the arm again, wherever it has been moved to."""
+        if self._strength:
+            return
+        shoulder, elbow, wrist = (self._data.site(n).xpos for n in ("shoulder", "elbow", "wrist"))
+        trunk = self._data.body("trunk").xmat.reshape(3, 3)
+        segments = unit(np.array([elbow - shoulder, wrist - elbow])) @ trunk
+        self._play(np.append(self._targets[:3], segments)[None], repeat_from=None)
+        self._positions[0, 3:] = self._data.qpos[-5:]
+        self.set_strength(1)
 
     def set_strength(self, share: float) -> None:
         """Scale the arm's muscles: 0 is limp, and 0.02 cannot quite lift the arm."""

@@ -6,7 +6,8 @@ import mujoco
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...arm.person import Person, seated
+from ...arm.person import Person
+from ...client.person import seated_for
 from ...errors import InputError
 from ...model.inverse import inverse
 from ...model.robot import DRIVEN, Array, RobotModel
@@ -28,7 +29,7 @@ class Plant:
         pose: Array | None = None,
     ) -> None:
         self.robot, self.strap = robot, strap
-        self.person = person and seated(person, robot)
+        self.person = person and seated_for(person, robot, strap)
         self.model = mujoco.MjModel.from_xml_string(scene_xml(robot, self.person, strap))
         self.data = mujoco.MjData(self.model)
         self.subject: Subject | None = None

@@ -1,0 +1,148 @@
+"""How `Robot` enters a mode and sees a motion through, and how a stop cuts one short."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import numpy as np
+
+from brachia_protocol.codes import Result
+from brachia_protocol.commands import COMMANDS, PATH_BATCH, PATH_CAPACITY
+
+from ..errors import BrachiaError, RefusedError
+from ..model.robot import Array
+from .link import Link, Refusal
+from .session import Session
+from .telemetry import Event
+
+POLL = 0.02  # s
+_PATIENCE = {"passive": 4, "assist": 10}  # s without headway, after which the robot gives way
+_GIVING_WAY = 1.2  # s for the board to fade its push out
+
+
+class Driving(Session):
+    """The commanding half of `Robot`. All of it is for use inside the package."""
+
+    def __init__(self, link: Link, rate: float) -> None:
+        super().__init__(link, rate)
+        self._stops = 0
+        self._stop_or_go = threading.RLock()
+        self._this_thread = threading.local()
+
+    def _stop(self) -> None:
+        self._stops += 1
+        with self._stop_or_go:
+            self._link.command("stop")
+
+    @contextmanager
+    def _one_motion(self) -> Iterator[None]:
+        """Once any thread stops the robot, nothing more in this block can start it."""
+        outer = getattr(self._this_thread, "stops", None)
+        self._this_thread.stops = self._stops if outer is None else outer
+        try:
+            yield
+        finally:
+            self._this_thread.stops = outer
+
+    def _refuse_if_stopped(self) -> None:
+        if getattr(self._this_thread, "stops", None) not in (None, self._stops):
+            raise RefusedError("The robot was stopped.")
+
+    def _catch_up(self) -> None:
+        """Wait for a sample that was taken after the last command."""
+        end = self._elapsed + 3
+        self._await(lambda: self._elapsed >= end, end)
+
+    def _enter(self, name: str, **fields: Any) -> None:
+        mode = COMMANDS[name].enters
+        assert mode is not None
+        try:
+            with self._stop_or_go:
+                self._refuse_if_stopped()
+                self._link.command(name, **fields)
+        except Refusal as refusal:
+            if refusal.result == Result.FAULTED:
+                self._catch_up()
+                self._raise_fault()
+            raise
+        if self.state.mode != mode.word:
+            self._catch_up()
+        self._await(lambda: self.state.mode != "starting")
+        self._expect(mode.word)
+
+    def _expect(self, mode: str) -> None:
+        if self.state.mode != mode:
+            if mode != "probe" or self.state.fault != "zero-stale":
+                self._raise_fault()
+            raise RefusedError(
+                f"The robot was stopped: it is in {self.state.mode} mode, not {mode}."
+            )
+        self._refuse_if_stopped()
+
+    def _travel(
+        self,
+        name: str,
+        points: Array | None,
+        go_on: Callable[[], bool] = lambda: True,
+        **fields: Any,
+    ) -> bool:
+        """Enter a mode that ends by arriving, and feed it its path until it does.
+
+        Returns False at once if `go_on` does; the caller must then say what the robot does next.
+        """
+        self._refuse_if_stopped()
+        sent = 0 if points is None else self._send_points(points, 0, PATH_CAPACITY)
+        events: list[Event] = []
+        with self.listen(events=events.append), self._stopping_on_error(name):
+            self._enter(name, **fields)
+            self._catch_up()
+            last, since = None, self.time
+            while not any(event.name == "arrived" for event in events):
+                self._expect(name)
+                state = self.state
+                if points is not None:
+                    sent = self._send_points(points, sent, state.progress + PATH_CAPACITY)
+                headway = state.progress if points is not None else state.target.tolist()
+                if headway != last:
+                    last, since = headway, self.time
+                elif self.time - since > _PATIENCE[name]:
+                    return self._give_way(state.target - state.cuff, fields["support"])
+                before = self.time
+                if not go_on():
+                    return False
+                since += self.time - before
+                self.wait(POLL)
+        return True
+
+    def _give_way(self, gap: Array, support: float) -> bool:
+        """End a motion that makes no headway. It may only be that its `arrived` event was lost."""
+        if np.linalg.norm(gap) < 0.005:
+            return True
+        self._enter("support", support=support)
+        self.wait(_GIVING_WAY)
+        self._link.command("stop")
+        self._catch_up()
+        raise RefusedError(
+            "The arm is held back, so the robot has given way and holds still. "
+            "Check for an obstacle, pain or a spasm, and that the seat and the lengths are right."
+        )
+
+    @contextmanager
+    def _stopping_on_error(self, mode: str) -> Iterator[None]:
+        """Ctrl-C, or an error in the caller's code, must not leave the motion running."""
+        try:
+            yield
+        except BaseException:
+            with suppress(BrachiaError):
+                if self.state.mode in (mode, "starting"):
+                    self._link.command("stop")
+                    self._catch_up()
+            raise
+
+    def _send_points(self, points: Array, sent: int, room: int) -> int:
+        while sent < len(points) and sent + PATH_BATCH <= room:
+            batch = points[np.minimum(np.arange(sent, sent + PATH_BATCH), len(points) - 1)]
+            self._link.command("points", first=sent, total=len(points), xyz=batch.ravel().tolist())
+            sent += PATH_BATCH
+        return sent

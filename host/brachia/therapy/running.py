@@ -1,0 +1,223 @@
+"""Takes a person through an exercise."""
+
+import dataclasses
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ..arm.tracking import CentreTracker
+from ..client.driving import POLL
+from ..client.paths import check_path, gentle_time, resample
+from ..client.robot import Robot
+from ..errors import BrachiaError, InputError, RefusedError
+from ..model.robot import Array
+from .exercise import Exercise
+from .postures import path_between, path_to, with_person
+
+_PATIENCE = 3  # move times, after which a target that the person has not reached is passed over
+_LONGEST_PAUSE = 60  # s
+
+
+@dataclass(frozen=True)
+class Progress:
+    """`phase` is start, move, rest, paused or done; `repetition` is 0 on the way to the start.
+
+    `goal` is where the cuff should go, in the room frame. `fraction` is of the whole exercise.
+    """
+
+    repetition: int
+    repetitions: int
+    phase: str
+    goal: tuple[float, ...]
+    fraction: float
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Of all the repetitions' `targets`, how many were `reached`. `duration` is in seconds."""
+
+    repetitions: int
+    targets: int
+    reached: int
+    compensations: int
+    duration: float
+
+
+def run_exercise(
+    robot: Robot, exercise: Exercise, progress: Callable[[Progress], None] | None = None
+) -> Outcome:
+    """Check the whole exercise, run it, and leave the robot holding still.
+
+    The person must be set, with the exercise's strap. `progress` is called about 50 times a
+    second. After `robot.stop()` from any thread, this moves no further and raises `RefusedError`.
+    """
+    with robot._one_motion():
+        check_exercise(robot, exercise)
+        with _limited(robot, exercise):
+            return _Run(robot, exercise, progress or (lambda _: None)).perform()
+
+
+def check_exercise(robot: Robot, exercise: Exercise) -> None:
+    """Refuse an exercise that this person, in this seat, cannot do to its end."""
+    now = with_person(robot)
+    if now.strap != exercise.strap:
+        raise InputError(
+            f"{exercise.name} needs the strap {exercise.strap}, not {now.strap}. "
+            "Move the cuff, and give that strap with the person."
+        )
+    now = dataclasses.replace(now, limits=now.limits.within(exercise.limits))
+    legs = pairwise([*exercise.targets, exercise.targets[0]])
+    paths = [resample(path_between(*leg, now), exercise.move_time, True) for leg in legs]
+    try:
+        robot._level(exercise.support, now.limits)
+        check_path(np.vstack(paths), now)
+    except InputError as error:
+        raise InputError(f"{exercise.name}: {error}") from None
+
+
+@contextmanager
+def _limited(robot: Robot, exercise: Exercise) -> Iterator[None]:
+    """Add the exercise's limits to the person's own, and end in a hold however it ends."""
+    own = robot._limits
+    robot._set_limits(own.within(exercise.limits))
+    try:
+        yield
+    finally:
+        with suppress(BrachiaError):
+            if robot.state.mode not in ("idle", "lowering"):
+                robot._link.command("stop")
+            robot._set_limits(own)
+            robot._catch_up()
+
+
+class _Run:
+    def __init__(self, robot: Robot, exercise: Exercise, tell: Callable[[Progress], None]) -> None:
+        self.robot, self.exercise, self.tell = robot, exercise, tell
+        self.guided = exercise.mode in ("passive", "assist")
+        self.repetition = self.moves_done = self.compensations = 0
+        self.fraction = 0.0
+        self.noted = False  # whether the present compensation has been counted
+        self.goal = robot.state.cuff
+        self.tracker: CentreTracker | None = None
+
+    def perform(self) -> Outcome:
+        robot, exercise = self.robot, self.exercise
+        began, reached = robot.time, 0
+        first, *others = exercise.targets
+        robot.mark("exercise", name=exercise.name)
+        if exercise.mode == "resist":
+            robot.resist(exercise.damping, exercise.support)
+        elif exercise.mode == "support":
+            robot.support(exercise.support)
+        self.move(first)
+        if exercise.compensation != "off":
+            now = robot._situation()
+            self.tracker = CentreTracker(now.length, now.joint, exercise.compensation_shift)
+        while self.repetition < exercise.repetitions:
+            if self.repetition:
+                self.rest()
+            self.repetition += 1
+            robot.mark("repetition", number=self.repetition)
+            for target in (*others, first):
+                reached += self.move(target)
+                self.moves_done += 1
+            robot.mark("rest")
+        self.report("done")
+        duration = round(robot.time - began, 3)
+        return Outcome(self.repetition, self.moves_done, reached, self.compensations, duration)
+
+    def move(self, target: Mapping[str, float]) -> bool:
+        """Go to a target, from wherever a pause leaves the arm. Say whether it was reached."""
+        while True:
+            if self.must_pause():
+                self.pause()
+            now = self.robot._situation()
+            path = path_to(target, now)
+            self.goal = path[-1]
+            seconds = self.exercise.move_time if self.repetition else gentle_time(path, now)
+            reached = self.guide(path, seconds) if self.guided else self.await_person(path)
+            if reached or not self.must_pause():
+                return reached
+
+    def guide(self, path: Array, seconds: float) -> bool:
+        robot, exercise = self.robot, self.exercise
+        points = robot._timed(path, seconds, smooth=True)
+
+        def go_on() -> bool:
+            self.watch(robot.state.progress / len(points))
+            return not self.must_pause()
+
+        if exercise.mode == "passive":
+            return robot._carry(points, exercise.support, go_on)
+        tunnel, assistance = exercise.tolerance, robot.state.assistance
+        return robot._travel(
+            "assist", points, go_on, support=exercise.support, tunnel=tunnel, assistance=assistance
+        )
+
+    def await_person(self, path: Array) -> bool:
+        robot, exercise = self.robot, self.exercise
+        end = robot.time + _PATIENCE * exercise.move_time
+        whole = max(float(np.linalg.norm(path[-1] - path[0])), exercise.tolerance)
+        while (left := float(np.linalg.norm(self.goal - robot.state.cuff))) > exercise.tolerance:
+            self.watch(1 - left / whole)
+            if robot.time > end or self.must_pause():
+                return False
+            self.wait(exercise.mode)
+        return True
+
+    def rest(self) -> None:
+        end = self.robot.time + self.exercise.rest
+        while self.robot.time < end:
+            self.track(note=False)
+            self.report("rest")
+            self.wait(self.exercise.mode)
+
+    def must_pause(self) -> bool:
+        compensating = bool(self.tracker and self.tracker.compensating)
+        return compensating and self.exercise.compensation == "pause"
+
+    def pause(self) -> None:
+        """Wait for the trunk to come back. A carried arm stays up, and is free along its length."""
+        robot = self.robot
+        if self.guided:
+            cuff = robot.state.cuff
+            robot._enter("passive", support=self.exercise.support, goal=cuff, duration=0.3)
+        mode, end = robot.state.mode, robot.time + _LONGEST_PAUSE
+        while self.must_pause():
+            if robot.time > end:
+                raise RefusedError(
+                    f"The joint has been out of place for {_LONGEST_PAUSE} s, so the exercise has "
+                    "ended. Seat the person again, and start it anew."
+                )
+            self.report("paused")
+            self.wait(mode)
+            self.track(note=False)
+
+    def wait(self, mode: str) -> None:
+        self.robot._refuse_if_stopped()
+        self.robot.wait(POLL)
+        self.robot._expect(mode)
+
+    def watch(self, share: float) -> None:
+        self.track(note=True)
+        self.report("move" if self.repetition else "start", share if self.repetition else 0)
+
+    def track(self, note: bool) -> None:
+        """Feed the tracker. Shifting in the seat is no compensation while the person rests."""
+        if self.tracker:
+            now = self.robot._situation()
+            self.tracker.update(self.robot.time, now.cuff, now.direction)
+            if note and self.tracker.compensating and not self.noted:
+                self.compensations += 1
+                self.robot.mark("compensation", shift=self.tracker.shift.round(4).tolist())
+            self.noted = self.tracker.compensating and (note or self.noted)
+
+    def report(self, phase: str, share: float = 0) -> None:
+        exercise = self.exercise
+        moves = exercise.repetitions * len(exercise.targets)
+        self.fraction = max(self.fraction, (self.moves_done + share) / moves)
+        goal = tuple(self.goal.tolist())
+        self.tell(Progress(self.repetition, exercise.repetitions, phase, goal, self.fraction))
