@@ -128,7 +128,10 @@ def _section(sheet: Sheet, title: int, stop: int) -> _Section:
     stated = (sheet.cells(body - 1) if body > row + 1 else []) + blank
     block = sheet.block(body, stop, len(headings))
     owners: list[str] = []
-    for name in (sheet.cells(title + 2) + blank)[: len(headings)]:
+    names = next(
+        (found for found in map(sheet.cells, range(title + 2, row)) if not any(found[:1])), []
+    )
+    for name in (names + blank)[: len(headings)]:
         owners.append(name or (owners[-1] if owners else ""))
     rate = checked_rate(sheet.where, cells.number([*sheet.cells(title + 1), "?"][0], block.mark))
     frames, parts = block.column(0), block.column(1)

@@ -11,6 +11,8 @@ from ..errors import InputError
 from ..files import values
 from ..model.robot import Array
 
+_FARTHEST = 900.0  # m; some programs write 999999 mm for a hidden marker
+
 
 class Signal(NamedTuple):
     label: str  # in full, such as "Ann:RSHO" or "Biceps.EMG4"
@@ -87,7 +89,7 @@ def marker(where: str, label: str, points: Array) -> Signal:
     if 0 < np.isnan(points).all(axis=0).sum() < 3:
         raise InputError(f"{where}: {label} lacks one of x, y and z. Export the file again.")
     zero = (points == 0).all(axis=1)
-    hidden = np.isnan(points).any(axis=1)
+    hidden = ~(np.abs(points) < _FARTHEST).all(axis=1)
     seen = np.linalg.norm(points[~zero & ~hidden], axis=1)
     if seen.size and seen.min() > 0.02:
         hidden |= zero

@@ -62,7 +62,7 @@ STACKED = """Frame,Time,wrist,,,elbow,,
 ,,X,Y,Z,X,Y,Z
 ,ms,mm,mm,mm,mm,mm,mm
 11,100,1,2,3,100.5,200,-1300
-12,110,1,2,3,NaN,NaN,NaN
+12,110,1,2,3,9999999,9999999,9999999
 14,130,1,2,3,101.5,201,-1301
 """
 EMG_TABLE = "Time (s),Biceps (mV),Triceps [µV]\n0.1,0.5,20\n0.105,-0.25,\n0.115,1.5,40\n"

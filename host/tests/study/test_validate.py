@@ -6,6 +6,7 @@ import brachia
 from brachia.arm.angles import segment_directions
 from brachia.arm.motion import JOINTS, read_motion
 from brachia.arm.posture import MODELS
+from brachia.emulator.motions import all_tasks
 from brachia.log.recorder import Recorder
 from brachia.study import read_markers
 from brachia.study.centres import joint_centres
@@ -231,3 +232,25 @@ def test_clusters_carry_the_markers_that_were_taken_off(shared_data):
     derived = read_motion(shared_data / "arm-motion/p01_right/forward_1.csv")
     for joint in JOINTS[1:]:
         assert np.linalg.norm(centres[joint] - getattr(derived, joint), axis=1).max() < 0.0005
+
+
+def test_an_emulated_session_is_validated_from_the_pulse_to_the_angles(cli, tmp_path, make_rig):
+    rig = make_rig(runtime="cpython")
+    rig.robot.support(1.0)
+    rig.person.follow(all_tasks(brachia.Person(75, 1.78), "forearm"), approach=0.1)
+    with rig.robot.record(tmp_path / "session.mcap"):
+        rig.run(0.4)
+        rig.emulator.adc.inputs[7] = lambda: 3.3
+        truth = rig.watch(lambda: [rig.plant.point(joint) for joint in JOINTS], over=1.8)
+    # The pulse marks time 0, and the first look comes 10 ms later.
+    rows = np.c_[np.arange(1, 181) / 100, in_lab(truth).reshape(-1, 9)]
+    header = ",".join(["time", *(f"{joint}_{axis}" for joint in JOINTS for axis in "xyz")])
+    np.savetxt(tmp_path / "trial.csv", rows, "%.5f", ",", header=header, comments="")
+    result = cli("validate", tmp_path / "session.mcap", "--mocap", tmp_path / "trial.csv", "--json")
+    (recording,) = result.json["recordings"]
+    assert (recording["method"], recording["delay"]) == (
+        "sync pulse",
+        pytest.approx(0.4, abs=0.005),
+    )
+    assert recording["fit_rms"] < 0.002
+    assert all(0 < error < 4 for error in recording["mean_error_deg"].values())
