@@ -1,7 +1,7 @@
 """The person: their measures, their posture and the force that carries their arm."""
 
 from .limb import identify_limb
-from .posture import estimate_shoulder
+from .posture import estimate_shoulder, trunk_lean
 from .seven_dof import seven_dof_angles, seven_dof_poses, seven_dof_solutions
 from .support import support_force
 from .tracking import CentreTracker
@@ -14,4 +14,5 @@ __all__ = [
     "seven_dof_poses",
     "seven_dof_solutions",
     "support_force",
+    "trunk_lean",
 ]

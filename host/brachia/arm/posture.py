@@ -1,10 +1,13 @@
 """Where the shoulder is, judged from the elbow and the wrist."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..files import values
 from ..model.robot import Array
+from .adaptive import adaptive_shoulder
 from .person import Person, body_frame
 from .points import as_points, unit
 
@@ -28,14 +31,30 @@ def _sagittal(elbow: Array, forearm: Array, person: Person) -> Array:
 
 
 # Each gives the shoulder's offset from rest, from the elbow and the unit forearm in the body frame.
-MODELS = {"fixed-torso": _fixed_torso, "sagittal": _sagittal}
+Model = Callable[[Array, Array, Person], Array]
+MODELS: dict[str, Model] = {
+    "fixed-torso": _fixed_torso,
+    "sagittal": _sagittal,
+    "adaptive": adaptive_shoulder,
+}
 
 
 def estimate_shoulder(
-    elbow: ArrayLike, wrist: ArrayLike, person: Person, model: str = "sagittal"
+    elbow: ArrayLike, wrist: ArrayLike, person: Person, model: str = "adaptive"
 ) -> Array:
-    """(n, 3) shoulder positions, in the frame of `person.shoulder` (the origin if it has none)."""
+    """(n, 3) shoulder positions, in the frame of `person.shoulder` (the origin if it has none).
+
+    The adaptive model learns from earlier samples, so give one motion whole and in order. Any
+    sample rate will do.
+    """
     estimate = MODELS[values.choice("model", model, MODELS)]
     elbow, wrist = as_points(elbow=elbow, wrist=wrist)
     rest, axes = body_frame(person)
     return rest + estimate((elbow - rest) @ axes.T, unit(wrist - elbow) @ axes.T, person) @ axes
+
+
+def trunk_lean(shoulder: ArrayLike, person: Person) -> Array:
+    """(n,) radians by which the shoulder is forward of its rest, as seen from the hip."""
+    rest, axes = body_frame(person)
+    _, forward, up = axes @ (as_points(shoulder=shoulder)[0] - rest).T
+    return np.arctan2(forward, up + person.trunk)

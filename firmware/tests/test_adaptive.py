@@ -1,0 +1,162 @@
+import ast
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from brachia import Person
+from brachia.arm import estimate_shoulder, trunk_lean
+from brachia.arm.adaptive import FITTED
+from brachia.arm.points import unit
+from brachia.bench import posture_tables
+from brachia.bench.posture_trials import leaning, read_trials
+from brachia.board.compiler import compile_mpy
+from brachia.board.linker import link
+from brachia.emulator.runtimes import cpython
+from brachia.emulator.runtimes.mpy import viper_code
+from brachia_firmware import layout as at
+from brachia_firmware.control import adaptive
+from brachia_firmware.memory import fill_roots
+
+SOURCE = link("control.adaptive").source
+RECORDINGS = Path(__file__).parents[3] / "shared" / "data" / "arm-motion"
+METRE = 1 << 14
+MEMORY = slice(adaptive.LAST_ELBOW, adaptive.LAST_ELBOW + 12)
+
+
+def new_state():
+    state = [0] * max(at.STATE_WORDS, MEMORY.stop)
+    fill_roots(state)
+    return state
+
+
+class CheckEveryResult(ast.NodeTransformer):
+    def visit_BinOp(self, node):
+        return ast.Call(ast.Name("fits", ast.Load()), [self.generic_visit(node)], [])
+
+    def visit_AugAssign(self, node):
+        target = ast.parse(ast.unparse(node.target), mode="eval").body
+        return ast.Assign([node.target], self.visit(ast.BinOp(target, node.op, node.value)))
+
+
+def fits(value):
+    assert -(1 << 31) <= value < 1 << 31
+    return value
+
+
+@pytest.fixture(scope="module")
+def checked():
+    """The stage on CPython, failing at any result that does not fit in 32 bits."""
+    tree = ast.fix_missing_locations(CheckEveryResult().visit(ast.parse(SOURCE)))
+    names = cpython.load({}, compile(tree, "<checked>", "exec"), fits=fits)
+    return SimpleNamespace(stage=names["adaptive_shoulder"], state=new_state())
+
+
+@pytest.fixture(scope="module")
+def compiled():
+    """The stage as it is flashed, on an emulated Cortex-M4."""
+    from brachia.emulator.runtimes.thumb import Core
+
+    core, (code,) = Core(), viper_code(compile_mpy(SOURCE))
+    stage = core.stage("adaptive_shoulder", code)
+    return SimpleNamespace(core=core, stage=stage, state=core.array("i", new_state()))
+
+
+@pytest.fixture(scope="module")
+def trials(tmp_path_factory):
+    if not RECORDINGS.is_dir():
+        pytest.skip("the recordings are absent")
+    folder = tmp_path_factory.mktemp("arms")
+    for arm in ("p01_left", "p07_right"):
+        (folder / arm).symlink_to(RECORDINGS / arm)
+    return read_trials(folder)
+
+
+def run(runtime, elbow, forearm, person):
+    """The shoulder and the lean for each tick, from a fresh start."""
+    state, results = runtime.state, []
+    for word in range(MEMORY.start, MEMORY.stop):
+        state[word] = 0
+    state[at.PERSON_UPPER_ARM] = round(person.upper_arm * METRE)
+    state[at.PERSON_TRUNK] = round(person.trunk * METRE)
+    for counts in np.round(np.hstack([elbow * METRE, forearm * 32768])).astype(int).tolist():
+        for axis in range(3):
+            state[at.BODY_ELBOW + axis], state[at.BODY_FOREARM + axis] = counts[axis::3]
+        runtime.stage(state)
+        shoulder = state[at.BODY_SHOULDER : at.BODY_SHOULDER + 3]
+        results.append([*shoulder, state[at.LEAN_RISE], state[at.LEAN_RUN]])
+    results = np.array(results)
+    return results[:, :3] / METRE, np.arctan2(results[:, 3], results[:, 4])
+
+
+def worst_difference(runtime, elbow, wrist, person):
+    """Degrees between the firmware and the host, in the upper arm's direction or in the lean."""
+    shoulder, lean = run(runtime, elbow, unit(wrist - elbow), person)
+    host = estimate_shoulder(elbow, wrist, person)
+    apart = np.linalg.norm(shoulder - host, axis=1) / person.upper_arm
+    return np.degrees(max(apart.max(), np.abs(lean - trunk_lean(host, person)).max()))
+
+
+def test_the_firmware_has_the_hosts_coefficients():
+    assert posture_tables.FIRMWARE.read_text("utf-8") == posture_tables.firmware_source(FITTED)
+
+
+def test_the_coefficients_leave_the_headroom_that_the_stage_counts_on():
+    assert np.abs(FITTED.girdle).sum(axis=0).max() < 1
+    assert FITTED.spread[:3].sum() == pytest.approx(1, abs=1e-4)
+    assert 0 < FITTED.forgetting < 0.5
+
+
+def test_the_firmware_agrees_with_the_host_on_recordings(compiled, trials):
+    for trial in [*trials[::5], *map(leaning, trials[::10])]:
+        assert worst_difference(compiled, trial.elbow, trial.wrist, trial.person) < 0.2
+
+
+def test_rounding_does_not_pile_up_at_a_thousand_ticks_a_second(compiled, trials):
+    trial = leaning(trials[15])
+    there = np.linspace(0, len(trial.elbow) - 1, 20 * len(trial.elbow))  # at half speed
+    rows = np.concatenate([there, there[::-1]])
+    elbow, wrist = (
+        np.column_stack([np.interp(rows, range(len(joint)), axis) for axis in joint.T])
+        for joint in (trial.elbow, trial.wrist)
+    )
+    elbow += np.random.default_rng(0).normal(0, 2e-4, elbow.shape)
+    assert worst_difference(compiled, elbow, wrist, trial.person) < 0.2
+
+
+def span(limit):
+    return st.sampled_from([-limit, 0, limit]) | st.floats(-limit, limit)
+
+
+@settings(max_examples=60)
+@given(
+    upper_arm=st.sampled_from([0.12, 0.3, 0.45]),
+    trunk=st.sampled_from([0.15, 0.7]),
+    corners=st.lists(st.tuples(span(1.42), span(1.42), span(1.0)), min_size=2, max_size=6),
+    scale=st.sampled_from([0.05, 0.25, 1]),
+    ticks=st.sampled_from([1, 3, 12]),
+    forearm=st.tuples(span(1), span(1), span(1)),
+)
+def test_nothing_overflows_wherever_the_elbow_jumps(
+    checked, compiled, upper_arm, trunk, corners, scale, ticks, forearm
+):
+    person = Person(70, 1.7, upper_arm=upper_arm, trunk=trunk)
+    elbow = scale * np.linspace(corners[:-1], corners[1:], ticks, axis=1).reshape(-1, 3)
+    forearm = np.broadcast_to(forearm, elbow.shape)
+    exact, wrapped = (run(runtime, elbow, forearm, person)[0] for runtime in (checked, compiled))
+    assert (exact == wrapped).all()
+
+
+def test_the_stage_keeps_to_its_share_of_the_tick(compiled):
+    core, person = compiled.core, Person(70, 1.7)
+    core.count(True)
+    costs = []
+    for elbow in np.random.default_rng(0).normal([0.1, 0.15, -0.2], 0.15, (40, 1, 3)):
+        core.executed = core.divides = 0
+        run(compiled, elbow, np.array([[0, 1, 0]]), person)
+        costs.append(core.executed + 39 * core.divides)  # a divide calls into MicroPython
+    core.count(False)
+    assert 1000 < max(costs) < 2500

@@ -1,0 +1,131 @@
+"""The adaptive posture model: a fitted shoulder girdle, and a Kalman filter for the trunk.
+
+Lengths here are in upper arms, in the body frame. The filter's clock is the elbow's path and not
+time, so it gives the same answer at any sample rate and forgets nothing while the arm rests.
+The firmware's control/adaptive.py is the same arithmetic in fixed point.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..model.robot import Array
+from . import adaptive_fitted
+from .person import Person
+from .points import unit
+
+FARTHEST = 2.0  # of the elbow from the shoulder, along each axis
+SLACK = 1 / 256  # of the elbow's trembling, that is not counted as path
+NOISE = 1 / 2048  # of the upper arm's length, as a variance × path on the scale of `spread`
+MOST_STRETCH = 0.25  # of the elbow beyond an upper arm from rest; any more is all trunk
+# The fitted girdle holds where FAMILIAR · (direction of the elbow, 1) is over 1, and is gone at 0.
+FAMILIAR = (0.875, 2.125, -1.0, 0.625)
+
+Lanes = Any  # a float, or an array with one value for each of many filters
+
+
+@dataclass(frozen=True, eq=False)
+class Coefficients:
+    """What is fitted. Leading axes hold several sets at once."""
+
+    girdle: Array  # (11, 3): the shoulder's usual offset, for each of `girdle_terms`
+    spread: Array  # (4,): xx, yy, zz and xz of the covariance about that; its trace is 1
+    forgetting: Array  # (): the share of the tracked offset that fades in an upper arm of path
+
+
+FITTED = Coefficients(
+    np.array(adaptive_fitted.GIRDLE),
+    np.array(adaptive_fitted.SPREAD),
+    np.array(adaptive_fitted.FORGETTING),
+)
+
+
+def adaptive_shoulder(
+    elbow: Array, forearm: Array, person: Person, coefficients: Coefficients = FITTED
+) -> Array:
+    """The shoulder's offset from rest in metres, for samples in order. A gap stays a gap."""
+    whole = np.isfinite(elbow + forearm).all(axis=1)
+    scaled = np.clip(elbow[whole] / person.upper_arm, -FARTHEST, FARTHEST)
+    usual = girdle_terms(scaled, forearm[whole]) @ coefficients.girdle
+    upper_arms = track(
+        zip(map(np.ndarray.tolist, scaled), map(np.ndarray.tolist, usual), strict=True),
+        person.upper_arm / person.trunk,
+        coefficients.spread.tolist(),
+        float(coefficients.forgetting),
+    )
+    shoulder = np.full(elbow.shape, np.nan)
+    upper = unit(np.fromiter(upper_arms, (float, 3), len(scaled)))
+    shoulder[whole] = elbow[whole] - person.upper_arm * upper
+    return shoulder
+
+
+def girdle_terms(elbow: Array, forearm: Array) -> Array:
+    """(..., 11): 1 and the elbow's direction, the same two times the stretch, and the forearm."""
+    reach = np.linalg.norm(elbow, axis=-1, keepdims=True)
+    pose = np.concatenate([np.ones_like(reach), elbow / np.maximum(reach, 1 / 8)], axis=-1)
+    stretch = np.clip(reach - 1, 0, MOST_STRETCH)
+    trust = np.clip(pose[..., 1:] @ FAMILIAR[:3] + FAMILIAR[3], 0, 1)[..., None]
+    return trust * np.concatenate([pose, stretch * pose, forearm], axis=-1)
+
+
+def track(
+    samples: Iterable[tuple[Iterable[Lanes], Iterable[Lanes]]],
+    curvature: Lanes,
+    spread: Iterable[Lanes],
+    forgetting: Lanes,
+) -> Iterator[tuple[Lanes, Lanes, Lanes]]:
+    """For each (elbow, usual shoulder), the upper arm's direction, not yet of unit length.
+
+    The state is the shoulder's offset from the usual. The one measurement is that the shoulder is
+    an upper arm from the elbow. It tells the offset along the arm, and as the arm turns, the rest.
+    `curvature` is that of the shoulder's arc about the hip. The arithmetic is written out because
+    plain floats are ten times as fast here as arrays of three.
+    """
+    sxx, syy, szz, sxz = spread
+    x = y = z = last_x = last_y = last_z = 0.0
+    xx = yy = zz = xy = xz = yz = 0.0  # how much of `spread` the measurements have removed
+    for (ex, ey, ez), (ux, uy, uz) in samples:
+        dx, dy, dz = ex - last_x, ey - last_y, ez - last_z
+        dx, dy, dz = dx - _clamp(dx, SLACK), dy - _clamp(dy, SLACK), dz - _clamp(dz, SLACK)
+        last_x, last_y, last_z = last_x + dx, last_y + dy, last_z + dz
+        path = _clamp(abs(dx) + abs(dy) + abs(dz), 1)
+        kept = 1 - forgetting * path
+        x, y, z = x * kept, y * kept, z * kept
+        kept = kept * kept
+        xx, yy, zz, xy, xz, yz = xx * kept, yy * kept, zz * kept, xy * kept, xz * kept, yz * kept
+
+        hx, hy, hz, slope = _upper_arm(ex, ey, ez, ux + x, uy + y, uz + z, curvature)
+        excess = _clamp((hx * hx + hy * hy + hz * hz - 1) / 2, 0.5)
+        hy = _clamp(hy - hz * slope, FARTHEST)  # h is now how fast an offset shortens the arm
+        ax, ay, az = sxx * hx + sxz * hz, syy * hy, sxz * hx + szz * hz
+        px = ax - (xx * hx + xy * hy + xz * hz)
+        py = ay - (xy * hx + yy * hy + yz * hz)
+        pz = az - (xz * hx + yz * hy + zz * hz)
+        doubt = path * (px * hx + py * hy + pz * hz) + NOISE
+        gain = path / doubt
+        kx, ky, kz = gain * px, gain * py, gain * pz
+        x, y, z = _clamp(x + kx * excess, 1), _clamp(y + ky * excess, 1), _clamp(z + kz * excess, 1)
+        xx, yy, zz = xx + kx * px, yy + ky * py, zz + kz * pz
+        xy, xz, yz = xy + kx * py, xz + kx * pz, yz + ky * pz
+
+        # What the filter has not yet taken up is closed at once, the way that is likeliest.
+        left = _clamp(excess * NOISE / doubt / (ax * hx + ay * hy + az * hz + NOISE), 1)
+        offset = ux + x + ax * left, uy + y + ay * left, uz + z + az * left
+        yield _upper_arm(ex, ey, ez, *offset, curvature)[:3]
+
+
+def _upper_arm(
+    ex: Lanes, ey: Lanes, ez: Lanes, x: Lanes, y: Lanes, z: Lanes, curvature: Lanes
+) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """From a shoulder that sinks as it swings about the hip, to the elbow; and the arc's slope."""
+    slope = _clamp(y * curvature, 1)
+    x, y, z = ex - x, ey - y, ez - z + slope * y / 2
+    return _clamp(x, FARTHEST), _clamp(y, FARTHEST), _clamp(z, FARTHEST), slope
+
+
+def _clamp(value: Lanes, limit: float) -> Lanes:
+    if isinstance(value, float):
+        return limit if value > limit else -limit if value < -limit else value
+    return value.clip(-limit, limit)
