@@ -1,6 +1,7 @@
 """The options and output that subcommands share. Results go to stdout, progress to stderr."""
 
 import json
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Annotated, Any
@@ -8,12 +9,15 @@ from typing import Annotated, Any
 import typer
 from rich.console import Console
 
+from ..files.values import number
+
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that exist.")]
 Port = Annotated[
     str | None,
     typer.Option(help="Serial port or URL, such as sim://arae. Found by itself if left out."),
 ]
+Seconds = Annotated[float | None, typer.Option(help="How long to run. Default: until Ctrl-C.")]
 RobotName = Annotated[str, typer.Option("--robot", help="arae, arebo, or a robot file.")]
 
 # Users' text is printed as it is: never as markup.
@@ -50,3 +54,8 @@ def progress_bar(label: str) -> Iterator[Callable[..., None]]:
             bar.update(task, completed=fraction, description=label)
 
         yield advance
+
+
+def duration(seconds: float | None) -> float:
+    """The value of a `Seconds` option, checked; without one, for ever."""
+    return math.inf if seconds is None else number("--seconds", seconds, 0.001, 1e7, "s")

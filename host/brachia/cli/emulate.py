@@ -1,0 +1,50 @@
+"""`brachia emulate`: an emulated robot on a port that any program can open."""
+
+import json
+import os
+import signal
+import sys
+from contextlib import ExitStack, suppress
+from typing import Annotated
+
+import typer
+
+from ..errors import InputError
+from . import terminal
+from .terminal import Json, RobotName
+
+
+def command(
+    robot: RobotName = "arae",
+    runtime: Annotated[str, typer.Option(help="cpython, micropython or cortex-m4.")] = "cpython",
+    person: Annotated[
+        str, typer.Option(help="any (whoever the host describes), none, or a person file.")
+    ] = "any",
+    motion: Annotated[str, typer.Option(help="still, limp, tasks, or a motion file.")] = "still",
+    socket: Annotated[
+        int | None,
+        typer.Option(min=0, max=65535, help="Use this loopback port (0: any) and not a pty."),
+    ] = None,
+    seconds: terminal.Seconds = None,
+    as_json: Json = False,
+) -> None:
+    """Run an emulated robot in real time, and print its port. Ctrl-C ends it."""
+    from ..emulator.options import Options, open_emulator
+    from ..emulator.serve import Endpoint, Loopback, Pty, serve
+
+    ticks = 1000 * terminal.duration(seconds)
+    with ExitStack() as stack, suppress(KeyboardInterrupt):
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+        emulator = open_emulator(Options(robot, runtime, person, motion))
+        stack.callback(emulator.close)
+        use_pty = socket is None and hasattr(os, "openpty")
+        endpoint: Endpoint = Pty() if use_pty else Loopback(socket or 0)
+        stack.callback(endpoint.close)
+        print(json.dumps({"port": endpoint.name}) if as_json else endpoint.name, flush=True)
+        terminal.err.print(f"Emulating {emulator.robot.name} on {runtime}. Ctrl-C ends it.")
+        ticks += emulator.ticks
+        while emulator.ticks < ticks:
+            try:
+                serve(emulator, endpoint, lambda: emulator.ticks < ticks)
+            except InputError as error:  # a host described a person who cannot sit there
+                terminal.err.print(str(error))
