@@ -1,0 +1,133 @@
+"""The simulated person's part in a session, and the switches that only an emulator has."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import parse_qsl, urlencode
+
+import numpy as np
+
+from ..arm.motion import Motion
+from ..client.robot import Robot
+from ..client.telemetry import Samples
+from ..emulator.motions import all_tasks, resting, through
+from ..emulator.options import parse_url
+from ..emulator.plant.poses import cuff_of, poses_of
+from ..emulator.system import Emulator
+from ..therapy import Exercise
+
+_MOTORS_OFF = ("idle", "starting")
+_FREE_MODES = (*_MOTORS_OFF, "transparent", "support", "resist")
+_ANGLES = ("abduction", "flexion", "rotation", "elbow")
+_APPROACH = 1.5  # s to a new pose
+_WEAK = 0.1  # of full strength, so that assistance has something to do
+_LEAN = math.radians(18)
+
+
+@dataclass(frozen=True)
+class _Part:
+    """What the person does: tasks, limp, rest, or aim at a pose and get there in some seconds."""
+
+    name: str
+    pose: Motion | None = None
+    seconds: float = _APPROACH
+    strength: float = 1.0
+
+
+_TASKS, _LIMP, _REST = _Part("tasks"), _Part("limp", strength=0), _Part("rest")
+
+
+def paced(url: str) -> str:
+    """The same emulator, keeping to the clock, and with a moving person unless told otherwise."""
+    robot, _, query = url.partition("?")
+    options = {"motion": "tasks", **dict(parse_qsl(query, keep_blank_values=True)), "realtime": "1"}
+    return f"{robot}?{urlencode(options, safe='/')}"
+
+
+class Simulation:
+    """A person who reaches while the robot lets them, and relaxes when it holds or leads.
+
+    Only `watch` touches them. It is a listener, so it runs between the emulator's steps.
+    A person who was given another motion than `tasks` is left to it.
+    """
+
+    def __init__(self, url: str, emulator: Emulator) -> None:
+        self.emulator = emulator
+        self._directed = parse_url(url).motion == "tasks"
+        self._plant = emulator.plant
+        self._asked: _Part | None = None
+        self._playing = _TASKS
+        self._goal: tuple[float, ...] | None = None
+        self._wants_to_lean = self._leaning = False
+
+    def describe(self) -> dict[str, Any]:
+        return {"emergencyStop": self.emulator.stop_pressed, "lean": self._wants_to_lean}
+
+    def switch(self, emergency_stop: bool, lean: bool) -> None:
+        self.emulator.stop_pressed, self._wants_to_lean = emergency_stop, lean
+
+    @contextmanager
+    def taking_part(self, relaxed: bool = True) -> Iterator[None]:
+        """During an exercise or a calibration, the person leaves their own tasks."""
+        self._asked, self._goal = _LIMP if relaxed else _REST, None
+        try:
+            yield
+        finally:
+            self._asked = None
+
+    def take_start_pose(self, robot: Robot, report: Callable[[], None]) -> None:
+        """Stand in for the therapist, who puts the arm at the side before a calibration."""
+        self._asked = _REST
+        if robot.state.mode != "idle":
+            robot.transparent()
+        end = robot.time + _APPROACH + 0.5
+        while robot.time < end:
+            robot.wait(0.02)
+            report()
+        self._asked = _LIMP
+
+    def aim(self, goal: tuple[float, ...], exercise: Exercise) -> None:
+        """Reach for whichever of the exercise's targets puts the cuff nearest to `goal`."""
+        person, strap = self._plant.person, self._plant.strap
+        if goal == self._goal or not person:
+            return
+
+        def pose(target: Mapping[str, float]) -> Motion:
+            return through(person, [[*(math.degrees(target.get(n, 0)) for n in _ANGLES), 0, 0, 0]])
+
+        def miss(motion: Motion) -> float:
+            return float(np.linalg.norm(cuff_of(poses_of(motion)[0], person, strap)[0] - goal))
+
+        seconds = exercise.move_time if self._goal else _APPROACH
+        strength = _WEAK if exercise.mode == "assist" else 1
+        self._goal = goal
+        self._asked = _Part("aim", min(map(pose, exercise.targets), key=miss), seconds, strength)
+
+    def watch(self, samples: Samples) -> None:
+        plant = self.emulator.plant
+        if plant is not self._plant:  # somebody else has sat down
+            self._plant, self._playing, self._leaning = plant, _TASKS, False
+        if not (plant.subject and plant.person):
+            return
+        if self._leaning != self._wants_to_lean:
+            self._leaning = self._wants_to_lean
+            plant.subject.lean(_LEAN * self._leaning)
+        if not self._directed:
+            return
+        part = self._part_in(samples["mode"][-1])
+        if part is not self._playing:
+            self._playing = part
+            usual = all_tasks if part is _TASKS else resting
+            plant.subject.take_over()
+            plant.subject.follow(
+                part.pose or usual(plant.person, plant.strap), part.seconds, repeat=part is _TASKS
+            )
+            plant.subject.set_strength(part.strength)
+
+    def _part_in(self, mode: str) -> _Part:
+        asked = self._asked
+        if asked is None:
+            return _TASKS if mode in _FREE_MODES else _LIMP
+        return _REST if asked is _LIMP and mode in _MOTORS_OFF else asked
