@@ -3,12 +3,12 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
 from brachia_protocol.codes import Result
-from brachia_protocol.commands import COMMANDS, PATH_BATCH, PATH_CAPACITY
+from brachia_protocol.commands import COMMANDS, PATH_BATCH, PATH_CAPACITY, PATH_INTERVAL
 
 from ..errors import BrachiaError, RefusedError
 from ..model.robot import Array
@@ -18,6 +18,7 @@ from .telemetry import Event
 
 POLL = 0.02  # s
 _PATIENCE = {"passive": 4, "assist": 10}  # s without headway, after which the robot gives way
+_NEAR = 0.005  # m
 _GIVING_WAY = 1.2  # s for the board to fade its push out
 
 
@@ -93,32 +94,31 @@ class Driving(Session):
         """
         self._refuse_if_stopped()
         sent = 0 if points is None else self._send_points(points, 0, PATH_CAPACITY)
+        last = int(fields["duration"] / PATH_INTERVAL) - 1 if points is None else len(points) - 1
         events: list[Event] = []
         with self.listen(events=events.append), self._stopping_on_error(name):
             self._enter(name, **fields)
             self._catch_up()
-            last, since = None, self.time
+            passed, idle_polls = 0, 0
             while not any(event.name == "arrived" for event in events):
                 self._expect(name)
                 state = self.state
+                idle_polls = idle_polls + 1 if state.progress == passed else 0
+                passed = state.progress
+                if idle_polls * POLL > _PATIENCE[name]:
+                    near = np.linalg.norm(state.target - state.cuff) < fields.get("tunnel", _NEAR)
+                    if passed >= last and near:
+                        break  # the event was lost on the way
+                    self._give_way(fields["support"])
                 if points is not None:
-                    sent = self._send_points(points, sent, state.progress + PATH_CAPACITY)
-                headway = state.progress if points is not None else state.target.tolist()
-                if headway != last:
-                    last, since = headway, self.time
-                elif self.time - since > _PATIENCE[name]:
-                    return self._give_way(state.target - state.cuff, fields["support"])
-                before = self.time
+                    sent = self._send_points(points, sent, passed + PATH_CAPACITY)
                 if not go_on():
                     return False
-                since += self.time - before
                 self.wait(POLL)
         return True
 
-    def _give_way(self, gap: Array, support: float) -> bool:
-        """End a motion that makes no headway. It may only be that its `arrived` event was lost."""
-        if np.linalg.norm(gap) < 0.005:
-            return True
+    def _give_way(self, support: float) -> NoReturn:
+        """Let the push fade before holding, or the hold would go on pushing."""
         self._enter("support", support=support)
         self.wait(_GIVING_WAY)
         self._link.command("stop")

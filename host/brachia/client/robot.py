@@ -89,8 +89,8 @@ class Robot(Driving):
         self._link.command("person", **person_to_wire(person, strap, posture))
         self.person, self.strap, self._posture = person, strap, posture
         self._limits = PersonLimits()
-        if recorder := self._recorder:
-            recorder.person(self._tick, person, strap, posture)
+        tick = self._tick
+        self._write(lambda log: log.person(tick, person, strap, posture))
         self._catch_up()
 
     def set_limits(

@@ -2,8 +2,10 @@
 
 from .calibration import calibrate
 from .exercise import Exercise, load_exercise, shipped_exercises
+from .limb_motion import calibrate_limb
 from .postures import arm_path
 from .running import Outcome, Progress, run_exercise
+from .teaching import repeat, teach
 
 __all__ = [
     "Exercise",
@@ -11,7 +13,10 @@ __all__ = [
     "Progress",
     "arm_path",
     "calibrate",
+    "calibrate_limb",
     "load_exercise",
+    "repeat",
     "run_exercise",
     "shipped_exercises",
+    "teach",
 ]

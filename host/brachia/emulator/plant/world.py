@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...arm.person import Person
+from ...arm.support import segment_load
 from ...client.person import seated_for
+from ...client.segment import pivots
 from ...errors import InputError
 from ...model.inverse import inverse
 from ...model.robot import DRIVEN, Array, RobotModel
@@ -72,8 +74,11 @@ class Plant:
         self.remove_stand()
         if stand:
             self.stand = (self.robot.coupling @ np.asarray(q)[:DRIVEN]).tolist()
-            lift = np.array([0, 0, self.person.arm_weight if self.person else 0])
-            loads = self.robot.motor_torque(q, lift @ self.robot.to_room)
+            weight = segment_load(self.person, self.strap)[1] if self.person else 0
+            lift, limb = weight * self.robot.to_room[2], self.robot.forward(q)[:3, 2]
+            if pivots(self.strap):  # the joint takes the part along the segment
+                lift -= (lift @ limb) * limb
+            loads = self.robot.motor_torque(q, lift)
             for motor in np.flatnonzero(np.abs(loads) > 0.1):
                 self.model.tendon_range[motor, int(loads[motor] < 0)] = self.stand[motor]
         mujoco.mj_step1(self.model, self.data)

@@ -1,0 +1,115 @@
+"""`brachia run`: take a person through an exercise, and record it."""
+
+import dataclasses
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..errors import InputError, RefusedError
+from ..files import values
+from . import terminal
+from .terminal import Json, Overwrite, Port
+
+if TYPE_CHECKING:
+    from ..therapy import Progress
+
+_PHASES = {
+    "start": "Going to the start",
+    "move": "Repetition {0.repetition} of {0.repetitions}",
+    "rest": "Rest",
+    "paused": "Paused: sit upright again",
+    "done": "Done",
+}
+
+
+def command(
+    exercise: Annotated[
+        str | None, typer.Argument(help="An exercise file, or a shipped exercise's name.")
+    ] = None,
+    person: Annotated[Path | None, typer.Option(help="The person file.")] = None,
+    port: Port = None,
+    out: Annotated[
+        Path | None, typer.Option(help="The recording. Named by exercise and time if left out.")
+    ] = None,
+    mode: Annotated[
+        str | None, typer.Option(help="passive, assist, resist or support, in place of the file's.")
+    ] = None,
+    repetitions: Annotated[int | None, typer.Option(help="In place of the file's.")] = None,
+    calibrate: Annotated[
+        bool, typer.Option("--calibrate", help="Measure the strapped segment first, in 5 s.")
+    ] = False,
+    listing: Annotated[bool, typer.Option("--list", help="List the shipped exercises.")] = False,
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """Run an exercise and record it. Ctrl-C stops it; either way the robot ends holding the arm."""
+    from .. import connect, load_person, therapy
+    from ..files.output import check_free
+    from ..therapy.exercise import MODES, MOST_REPETITIONS
+    from ..therapy.running import check_exercise
+
+    if listing:
+        return _list(as_json)
+    if exercise is None or person is None:
+        raise InputError(
+            "Give an exercise and a person, as in: brachia run forward-reach --person person.toml. "
+            "--list shows the shipped exercises."
+        )
+    plan, who = therapy.load_exercise(exercise), load_person(person)
+    count = plan.repetitions if repetitions is None else repetitions
+    plan = dataclasses.replace(
+        plan,
+        mode=values.choice("--mode", mode or plan.mode, MODES),
+        repetitions=int(values.number("--repetitions", count, 1, MOST_REPETITIONS)),
+    )
+    out = out or Path(f"{Path(exercise).stem}-{time.strftime('%Y%m%d-%H%M%S')}.mcap")
+    if out.suffix.lower() != ".mcap":
+        raise InputError(f"{out} will be a recording. Give a name that ends in .mcap.")
+    check_free(out, overwrite)
+
+    with connect(port) as robot:
+        robot.set_person(who, plan.strap)
+        check_exercise(robot, plan)
+        if calibrate:
+            robot._set_limits(plan.limits)
+            length = therapy.calibrate_limb(robot).length
+            terminal.err.print(f"The cuff is {1000 * length:.0f} mm from the joint.")
+        with robot.record(out, overwrite), terminal.progress_bar(plan.name) as advance:
+
+            def show(progress: "Progress") -> None:
+                advance(progress.fraction, _PHASES[progress.phase].format(progress))
+
+            try:
+                outcome = therapy.run_exercise(robot, plan, show)
+            except KeyboardInterrupt:
+                raise RefusedError(f"Stopped. The robot holds the arm. Wrote {out}") from None
+    if as_json:
+        summary = {"exercise": plan.name, "mode": plan.mode, "out": out}
+        return terminal.print_json(summary | dataclasses.asdict(outcome))
+    terminal.print_table(
+        ["Exercise", "Mode", "Repetitions", "Targets reached", "Compensations", "Time"],
+        [
+            [
+                plan.name,
+                plan.mode,
+                outcome.repetitions,
+                f"{outcome.reached} of {outcome.targets}",
+                "not watched" if plan.compensation == "off" else outcome.compensations,
+                f"{outcome.duration:.0f} s",
+            ]
+        ],
+    )
+    terminal.out.print(f"Wrote {out}. The robot holds the arm.")
+
+
+def _list(as_json: bool) -> None:
+    from ..therapy import load_exercise, shipped_exercises
+
+    plans = {name: load_exercise(name) for name in shipped_exercises()}
+    rows = [{"name": name, "strap": plan.strap, "mode": plan.mode} for name, plan in plans.items()]
+    if as_json:
+        terminal.print_json({"exercises": rows})
+    else:
+        terminal.print_table(["Exercise", "Strap", "Mode"], [list(row.values()) for row in rows])
