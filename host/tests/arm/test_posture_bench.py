@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from brachia.arm.adaptive import FITTED
-from brachia.bench import posture, posture_tables
+from brachia.bench import posture, posture_fit, posture_tables
 from brachia.bench.posture_fit import fit
 from brachia.bench.posture_trials import read_trials
 
@@ -34,6 +34,7 @@ def test_people_left_out_of_the_fit_meet_the_targets(trials, monkeypatch):
         return fit(trials)
 
     monkeypatch.setattr(posture, "fit", noted_fit)
+    monkeypatch.setattr(posture_fit, "_STEPS", 3)  # for speed; the bench takes them all
     scores = posture.judge([thinned(trial) for trial in trials])
     assert [len(people) for people in fitted_on] == [7] * 8
     assert not set.intersection(*fitted_on)

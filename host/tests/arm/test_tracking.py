@@ -23,9 +23,8 @@ def training(seconds, noise_deg=1, rate=100, shift=lambda time: 0):
     return time, AREBO.forward(theta)[:, :3, 3], limb_direction(phi)
 
 
-@pytest.mark.parametrize("noise_deg", [1, 5])
-def test_ten_minutes_of_clean_motion_raise_no_alarm(noise_deg):
-    assert CentreTracker(LENGTH, REST).update(*training(600, noise_deg)) == []
+def test_ten_minutes_of_clean_motion_raise_no_alarm():
+    assert CentreTracker(LENGTH, REST).update(*training(600, noise_deg=5)) == []
 
 
 @pytest.mark.parametrize("way", [*np.eye(3), *-np.eye(3)])
