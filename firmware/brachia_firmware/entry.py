@@ -13,10 +13,10 @@ from .link.port import Link
 from .memory import new_state
 from .storage import load_robot, load_zeros, maintenance_asked
 from .tick import Controller
+from .watchdog import RUNNING_MS, watchdog
 
 BUTTON = "C13"
 TIMER = 7
-WATCHDOG_MS = 2000  # longer than erasing a sector of flash
 TICK_STALL_MS = 3
 
 
@@ -32,7 +32,7 @@ class MainLoop:
         gc.collect()
         state[at.FREE_HEAP] = gc.mem_free()  # type: ignore[attr-defined]
         self.last_tick, self.last_seen = -1, 0
-        self.feed = machine.WDT(timeout=WATCHDOG_MS).feed
+        watchdog.allow(RUNNING_MS)
         self.timer = pyb.Timer(TIMER, freq=1000, callback=self.tick)
 
     def run_once(self) -> int:
@@ -42,7 +42,7 @@ class MainLoop:
         if tick != self.last_tick:
             self.last_tick = tick
             self.last_seen = ticks_ms()
-            self.feed()
+            watchdog.feed()
         elif (ticks_ms() - self.last_seen) & at.TICK_MASK >= TICK_STALL_MS:
             if state[at.NOW] == tick:  # and not this loop, held up between the two readings
                 self.last_seen = ticks_ms()

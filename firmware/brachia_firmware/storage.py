@@ -1,5 +1,6 @@
 """The board's files. Each is a version word, its content, and the CRC-32 of both."""
 
+import gc
 import os
 import struct
 from array import array
@@ -7,6 +8,7 @@ from binascii import crc32
 
 from . import layout as at
 from .viper import ptr16, ptr32
+from .watchdog import RUNNING_MS, WRITING_MS, watchdog
 
 ROBOT_FILE = "robot.bin"
 ZEROS_FILE = "zeros.bin"
@@ -32,6 +34,7 @@ def unpack_words(state: ptr32, number: int, data: bytes) -> None:
 
 def load_robot(state: ptr32) -> ptr16:
     """Read the robot's configuration, and return the outbox, which ends with its description."""
+    gc.collect()  # or the file could land in the middle of the free heap that the outbox needs
     data = read_checked(ROBOT_FILE, at.VERSION)
     size = 4 * state[at.LENGTH_OF + at.BLOCK_ROBOT]
     if len(data) <= size:
@@ -52,6 +55,9 @@ def load_zeros(state: ptr32) -> None:
     if data:
         unpack_words(state, at.KIND_ZEROS, data)
         state[at.ZERO_STORED] = 1
+    else:  # angles wrap half a span from the zero, so keep that away from where a drive wakes up
+        for motor in range(3):
+            state[at.ZEROS_DRIVE + motor] = 32768
 
 
 def save_zeros(state: ptr32) -> bool:
@@ -59,6 +65,7 @@ def save_zeros(state: ptr32) -> bool:
     data = struct.pack("<I", ZEROS_VERSION)
     for word in range(state[at.LENGTH_OF + at.KIND_ZEROS]):
         data += struct.pack("<i", state[at.BODY_ZEROS + word])
+    watchdog.allow(WRITING_MS)
     try:
         with open("zeros.new", "wb") as file:
             file.write(data + struct.pack("<I", crc32(data)))
@@ -66,6 +73,8 @@ def save_zeros(state: ptr32) -> bool:
         os.sync()
     except OSError:
         return False
+    finally:
+        watchdog.allow(RUNNING_MS)
     return True
 
 
