@@ -1,0 +1,101 @@
+"""Replays recorded ticks through the installed firmware. It is sent to the REPL, never stored.
+
+Both CAN controllers are in silent loopback, so no frame leaves the chip. The tick runs in the
+real timer interrupt, but only once its inputs have come round, so not in every millisecond.
+"""
+
+import gc
+import struct
+from binascii import crc32
+from time import ticks_us  # type: ignore[attr-defined]
+from typing import Any
+
+import machine
+import pyb
+
+from . import layout as at
+
+PATIENCE_US = 100_000
+
+
+def looped(bus: int, inputs: tuple, outputs: tuple) -> pyb.CAN:
+    """A controller that hears itself: `inputs` in the tick's FIFO, and `outputs` in the other."""
+    can = pyb.CAN(bus, pyb.CAN.SILENT_LOOPBACK, prescaler=3, sjw=1, bs1=11, bs2=2)
+    can.setfilter(0, pyb.CAN.LIST16, 0, (inputs * 4)[:4])
+    can.setfilter(1, pyb.CAN.LIST16, 1, (outputs * 4)[:4])
+    return can
+
+
+def wait_until(done: Any, what: str) -> None:
+    began = ticks_us()
+    while not done():
+        if (ticks_us() - began) & at.TICK_MASK > PATIENCE_US:
+            raise OSError(what)
+        machine.idle()
+
+
+class Replay:
+    def __init__(self, firmware: Any, drives: tuple, encoders: tuple) -> None:
+        self.state = state = firmware.new_state()
+        self.controller = controller = firmware.Controller(state, firmware.load_robot(state))
+        gc.collect()
+        self.free_heap = gc.mem_free()  # type: ignore[attr-defined]
+        for address in range(at.SINES):
+            state[address] = 0
+        self.buses = [looped(1, (0,), drives)]
+        controller.drives.can = self.buses[0]
+        sensors = controller.sensors
+        if encoders:
+            sensors.can = looped(2, encoders, (0x7FF,))
+            self.buses.append(sensors.can)
+        # The user button stands in for the inputs that a bare board leaves floating.
+        sensors.stop_open = sensors.busy = machine.Pin("C13", machine.Pin.IN, machine.Pin.PULL_DOWN)
+        self.read_spi, sensors.read_spi = sensors.read_spi, self.read_and_drop
+        self.dropped = bytearray(16)
+        self.armed = False
+        self.took = self.last = 0
+        self.shortest, self.longest = at.TICK_MASK, 0
+        self.timer = pyb.Timer(7, freq=1000, callback=self.interrupt)
+
+    def read_and_drop(self, _channels: bytearray) -> None:
+        """Spend the time of a real transfer, and keep the recorded channels."""
+        self.read_spi(self.dropped)
+
+    def interrupt(self, timer: object) -> None:
+        now = ticks_us()
+        if self.last:
+            period = (now - self.last) & at.TICK_MASK
+            self.shortest = min(self.shortest, period)
+            self.longest = max(self.longest, period)
+        self.last = now
+        if self.armed:
+            self.controller.tick(timer)
+            self.took = (ticks_us() - now) & at.TICK_MASK
+            self.armed = False
+
+    def settled(self) -> bool:
+        return not self.armed and not sum(can.info()[5] for can in self.buses)
+
+    def step(self, words: bytes, frames: list, channels: bytes) -> tuple:
+        """Run one tick. Return the CRCs of the state and of the commands, and the µs taken."""
+        state = self.state
+        for offset in range(0, len(words), 6):
+            address, value = struct.unpack_from("<Hi", words, offset)
+            state[address] = value
+        self.controller.sensors.channels[:] = channels
+        for bus, identifier, data in frames:
+            self.buses[bus - 1].send(data, identifier)
+        wait_until(self.settled, "CAN frames do not come back in loopback.")
+        self.armed = True
+        wait_until(self.settled, "The tick did not finish.")
+        commands = []
+        while self.buses[0].any(1):
+            frame = self.buses[0].recv(1)
+            commands.append(bytes((frame[0],)) + frame[4])
+        state[at.BEGAN] = state[at.LAST_BEGAN] = state[at.LAST_ENDED] = 0
+        return crc32(state), crc32(b"".join(sorted(commands))), self.took
+
+    def finish(self) -> tuple:
+        """Return the shortest and longest period in µs, and the free heap."""
+        self.timer.deinit()
+        return self.shortest, self.longest, self.free_heap

@@ -1,0 +1,94 @@
+"""Replays recorded ticks on a board, compares the results bit for bit, and times them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from ..client.robot import connect
+from ..errors import BrachiaError
+from ..model.robot import RobotModel
+from .config import POSITION_PDO, robot_hash
+from .linker import PACKAGE, link
+from .repl import Board
+
+LONGEST_TICK = 900e-6  # s, beyond which the firmware faults
+_BATCH_BYTES = 1500  # of inputs in one message, which the board must find heap for
+
+
+@dataclass(frozen=True)
+class RecordedTick:
+    mode: str
+    words: bytes  # address and value of each word that the main loop or skipped ticks changed
+    frames: list[tuple[int, int, bytes]]  # bus, identifier and data
+    channels: bytes
+    state_crc: int
+    commands_crc: int
+
+
+@dataclass(frozen=True)
+class Selftest:
+    """Times are in seconds."""
+
+    passed: bool
+    ticks: int
+    wrong_states: int
+    wrong_commands: int
+    first_wrong_mode: str | None
+    longest_tick: float
+    mean_tick: float
+    longest_by_mode: dict[str, float]
+    jitter: float  # the most by which a period of the timer interrupt missed 1 ms
+    free_heap: int
+
+
+def installed_robot(board: Board) -> RobotModel:
+    """The board's robot, if its firmware is the one that this program would install."""
+    with connect(board.port, rate=10) as robot:
+        identity, model = robot.identity, robot.model
+    if (identity["build"], identity["robot"]) != (link().build, robot_hash(model)):
+        raise BrachiaError(
+            "The board runs another build, whose results may rightly differ. Run `brachia flash`."
+        )
+    return model
+
+
+def selftest(
+    board: Board,
+    model: RobotModel,
+    ticks: Sequence[RecordedTick],
+    progress: Callable[[float], None],
+) -> Selftest:
+    drives = tuple(drive.id for drive in model.drives)
+    encoders = [joint.encoder for joint in model.joints if joint.encoder]
+    on_can = tuple(POSITION_PDO + encoder.address for encoder in encoders if encoder.bus == "can")
+    results: list[tuple[int, int, int]] = []
+    with board.repl() as repl:
+        repl.exec(link("selftest").source)
+        repl.exec(f"import {PACKAGE}\nreplay = Replay({PACKAGE}, {drives}, {on_can})")
+        batch = []
+        for index, tick in enumerate(ticks, 1):
+            batch.append((tick.words, tick.frames, tick.channels))
+            if index == len(ticks) or sum(len(words) + 60 for words, *_ in batch) > _BATCH_BYTES:
+                results += repl.eval(f"[replay.step(*tick) for tick in {batch}]")
+                batch = []
+                progress(index / len(ticks))
+        shortest, longest, free_heap = repl.eval("replay.finish()")
+    board.await_firmware()
+
+    pairs = list(zip(ticks, results, strict=True))
+    states = [tick.mode for tick, result in pairs if tick.state_crc != result[0]]
+    commands = [tick.mode for tick, result in pairs if tick.commands_crc != result[1]]
+    by_mode: dict[str, float] = {}
+    for tick, (*_, took) in pairs:
+        by_mode[tick.mode] = max(by_mode.get(tick.mode, 0), took / 1e6)
+    return Selftest(
+        passed=not states and not commands and max(by_mode.values()) <= LONGEST_TICK,
+        ticks=len(ticks),
+        wrong_states=len(states),
+        wrong_commands=len(commands),
+        first_wrong_mode=next(iter(states + commands), None),
+        longest_tick=max(by_mode.values()),
+        mean_tick=sum(took for *_, took in results) / len(results) / 1e6,
+        longest_by_mode=by_mode,
+        jitter=max(longest - 1000, 1000 - shortest) / 1e6,
+        free_heap=free_heap,
+    )

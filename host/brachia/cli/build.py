@@ -1,0 +1,47 @@
+"""`brachia build`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .terminal import Json, Overwrite, RobotName, print_json, print_table
+from .terminal import out as console
+
+
+def command(
+    out: Annotated[Path, typer.Option(help="The folder to write to.")] = Path("build"),
+    robot: RobotName = "arae",
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """Write the files that `flash` puts on the board."""
+    import hashlib
+
+    from ..board.bundle import firmware_files
+    from ..board.linker import link
+    from ..files.output import check_free, replacing
+    from ..model import load_robot
+
+    model = load_robot(robot)
+    files = firmware_files(model)
+    changed = {
+        check_free(out / name, overwrite): data
+        for name, data in files.items()
+        if not (out / name).is_file() or (out / name).read_bytes() != data
+    }
+    for path, data in changed.items():
+        with replacing(path, overwrite) as scratch:
+            scratch.write_bytes(data)
+    size = sum(map(len, files.values()))
+    if as_json:
+        listed = [
+            {"name": name, "bytes": len(data), "sha256": hashlib.sha256(data).hexdigest()}
+            for name, data in files.items()
+        ]
+        print_json(
+            {"out": out, "robot": model.name, "build": link().build, "bytes": size, "files": listed}
+        )
+        return
+    print_table(("File", "Bytes"), [(name, len(data)) for name, data in files.items()])
+    console.print(f"Wrote {size} bytes for {model.name} to {out}. Copy main.py to the board last.")

@@ -1,0 +1,113 @@
+"""Records ticks of an emulated session, with their inputs and results, for `brachia selftest`."""
+
+import struct
+import zlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from brachia_firmware import layout as at
+from brachia_protocol.codes import Mode
+from brachia_protocol.commands import PATH_BATCH
+
+from ..arm.person import Person
+from ..board.selftest import RecordedTick
+from ..client.robot import Robot, connect
+from ..model.robot import RobotModel
+from .protocol_sim import Serial
+from .system import Emulator
+
+_FIRST, _EVERY = 20, 25  # the ticks kept: the first of each mode, then one in so many
+_CLOCKS = [at.BEGAN, at.LAST_BEGAN, at.LAST_ENDED]
+
+
+def record_ticks(model: RobotModel) -> list[RecordedTick]:
+    """Take an emulated person through every mode and a fault, on the cpython runtime."""
+    emulator = Emulator(model, "cpython")
+    try:
+        person = Person(60, 1.7)
+        emulator.seat(person)
+        recorder = _Recorder(emulator)
+        with connect(Serial(emulator=emulator)) as robot:
+            robot.set_person(person)
+            _exercise(robot, emulator)
+        return recorder.ticks
+    finally:
+        emulator.close()
+
+
+def _exercise(robot: Robot, emulator: Emulator) -> None:
+    """The person keeps still, so the modes are entered without the client's waits and guards."""
+    path = robot.state.cuff + np.linspace(0, (0, 0, 0.01), PATH_BATCH)
+    robot.transparent()
+    robot._link.command("points", first=0, total=PATH_BATCH, xyz=path.ravel().tolist())
+    modes: list[tuple[str, dict[str, Any]]] = [
+        ("support", {}),
+        ("resist", {"damping": 20}),
+        ("force", {"force": (2, -2, 3)}),
+        ("impedance", {"target": path[-1], "stiffness": 500, "damping": 10}),
+        ("passive", {"goal": path[-1], "duration": 0}),
+        ("passive", {"goal": path[0], "duration": 0.2}),
+        ("assist", {"tunnel": 0.005, "assistance": 1}),
+        ("hold", {}),
+    ]
+    for name, fields in modes:
+        robot.wait(0.15)
+        robot._link.command(name, support=0.2, **fields)
+    robot.wait(0.1)
+    emulator.drives[0].mute = True
+    robot.wait(0.1, check=False)
+
+
+class _Recorder:
+    """Stands between the timer and the tick, and listens to the CAN controllers."""
+
+    def __init__(self, emulator: Emulator) -> None:
+        timer: Any = emulator.mcu.timer
+        self.tick, timer.handler = timer.handler, self.interrupt
+        self.state = np.frombuffer(self.tick.__self__.state, np.int32)
+        self.on_board = np.zeros(at.SINES, np.int32)  # the state that a replay has reached
+        self.ticks: list[RecordedTick] = []
+        self.frames: list[tuple[int, int, bytes]] = []
+        self.commands: list[bytes] = []
+        self.drives = [drive.id for drive in emulator.robot.drives]
+        cans: Any = emulator.mcu.cans
+        for bus, can in cans.items():
+            can.recv = self.receiver(bus, can.recv)
+        self.send, cans[1].send = cans[1].send, self.sender
+
+    def receiver(self, bus: int, receive: Callable) -> Callable:
+        def recv(fifo: int, slot: list) -> list:
+            receive(fifo, slot)
+            self.frames.append((bus, slot[0], bytes(slot[4])))
+            return slot
+
+        return recv
+
+    def sender(self, data: bytearray, identifier: int) -> None:
+        self.send(data, identifier)
+        if identifier in self.drives:
+            self.commands.append(bytes((identifier, *data)))
+
+    def interrupt(self, timer: object) -> None:
+        before = self.state[: at.SINES].copy()
+        self.frames, self.commands = [], []
+        self.tick(timer)
+        age = self.state[at.MODE_TICKS]
+        if age >= _FIRST and age % _EVERY:
+            return
+        after = self.state.copy()
+        before[_CLOCKS] = after[_CLOCKS] = 0
+        changed = np.flatnonzero(before != self.on_board)
+        self.on_board = after[: at.SINES]
+        self.ticks.append(
+            RecordedTick(
+                mode=Mode(self.state[at.MODE]).word,
+                words=b"".join(struct.pack("<Hi", index, before[index]) for index in changed),
+                frames=self.frames,
+                channels=bytes(self.tick.__self__.sensors.channels),
+                state_crc=zlib.crc32(after.tobytes()),
+                commands_crc=zlib.crc32(b"".join(sorted(self.commands))),
+            )
+        )
