@@ -1,0 +1,168 @@
+import io
+
+import numpy as np
+import pytest
+
+import brachia
+from brachia.board import motion_checks
+
+SIM = ("doctor", "--port", "sim://", "--json")
+BRIEF_TIMEOUTS = {("drive", motor, "timeout"): 0.3 for motor in range(3)}
+
+
+def findings(result, kind):
+    return {
+        check["check"]: f"{check['found']} {check['remedy']}"
+        for check in result.json["checks"]
+        if check["result"] == kind
+    }
+
+
+@pytest.fixture
+def watcher(monkeypatch):
+    """Answer the doctor's questions from where the emulated cuff truly went."""
+
+    def watch(emulator):
+        trail = []
+        step = emulator.step
+
+        def step_and_look(ticks=1):
+            step(ticks)
+            if emulator.ticks % 20 == 0:
+                trail.append(emulator.plant.point())
+
+        def answer(*_, **__):
+            moves = np.array(trail) - trail[0]
+            trail.clear()
+            move = moves[np.linalg.norm(moves, axis=1).argmax()]
+            if emulator.robot.seats["right"].heading:  # AREBO's seat faces the other way
+                move[:2] *= -1
+            axis = np.abs(move).argmax()
+            ways = ("left", "right"), ("back", "forward"), ("down", "up")
+            return ways[axis][int(move[axis] > 0)]
+
+        emulator.step = step_and_look
+        monkeypatch.setattr("rich.prompt.Prompt.ask", answer)
+        monkeypatch.setattr("sys.stdin", io.StringIO("y\n"))
+
+    return watch
+
+
+# AREBO's last two motors carry the same load in its park pose, and both lift the cuff.
+@pytest.mark.parametrize(("robot", "alike"), [("arae", ()), ("arebo", (2, 3))])
+def test_a_sound_robot_passes_every_check(cli, built, watcher, robot, alike):
+    emulator = built(robot=robot, both=BRIEF_TIMEOUTS)
+    watcher(emulator)
+    result = cli(*SIM, "--move")
+    assert result.status == 0
+    assert findings(result, "failed") == {}
+    assert findings(result, "unsure").keys() == {f"motor {motor} wiring" for motor in alike}
+    assert "motor 3 timeout" in findings(result, "ok")
+    assert not any(drive.enabled for drive in emulator.drives)
+    assert np.abs(emulator.plant.q - emulator.robot.park)[:3].max() < np.radians(5)
+
+
+@pytest.mark.parametrize(
+    ("damage", "check", "words"),
+    [
+        (lambda e: setattr(e.drives[1], "powered", False), "motor 2", "servo mode"),
+        (lambda e: setattr(e.drives[2], "error", 4), "motor 3", "under-voltage"),
+        (lambda e: setattr(e.buses[1], "connected", False), "CAN1", "terminator"),
+        (lambda e: setattr(e.buses[1], "jammed", True), "CAN1", "every other device"),
+        (lambda e: setattr(e.buses[2], "connected", False), "CAN2", "acknowledges"),
+        (lambda e: setattr(e.encoders[1], "powered", False), "encoder 5", "node id"),
+        (lambda e: setattr(e.adc, "stuck", True), "ADC", "PE3"),
+        (lambda e: setattr(e, "stop_pressed", True), "stop loop", "PF13"),
+    ],
+)
+def test_a_broken_device_is_named_and_nothing_moves(cli, built, damage, check, words):
+    emulator = built()
+    damage(emulator)
+    result = cli(*SIM, "--move", "--yes")
+    assert result.status == 1
+    assert next(iter(findings(result, "failed"))) == check
+    assert words in findings(result, "failed")[check]
+    assert "Nothing was moved" in findings(result, "unsure")["motion"]
+
+
+def test_wrong_spans_timeouts_and_direction_are_found_despite_wrong_masses(cli, built):
+    both = {**BRIEF_TIMEOUTS, ("drive", 0, "torque_span"): 48}
+    truth = {
+        ("drive", 0, "torque_span"): 65,
+        ("drive", 0, "timeout"): 0.05,
+        ("drive", 1, "direction"): -1,
+        ("drive", 1, "velocity_span"): 30,
+        ("drive", 2, "torque_span"): 48,
+        ("drive", 2, "timeout"): 0,
+        ("joint", 1, "mass"): 1.2,
+    }
+    built(truth, both=both, zeroed=False)
+    result = cli(*SIM, "--move", "--yes")
+    failed = findings(result, "failed")
+    assert failed.keys() == {
+        "zero",
+        "motor 1 torque span",
+        "motor 1 timeout",
+        "motor 2 velocity span",
+        "motor 2 wiring",
+        "motor 3 torque span",
+        "motor 3 timeout",
+    }, failed
+    for check, span in {"1 torque": 65, "2 velocity": 30, "3 torque": 48}.items():
+        said = float(failed[f"motor {check} span"].split("±")[1].split()[0])
+        assert said == pytest.approx(span, rel=0.05)
+    assert "give drive 2 direction = -1" in failed["motor 2 wiring"]
+    assert "under" in failed["motor 1 timeout"] and "off" in failed["motor 3 timeout"]
+    assert findings(result, "unsure").keys() == {"motor 1 wiring", "motor 3 wiring"}
+
+
+@pytest.fixture
+def no_timeout_check(monkeypatch):
+    monkeypatch.setattr(motion_checks, "_timeouts", lambda *_: ())
+
+
+def test_swapped_ids_show_in_the_loads_alone(cli, built, no_timeout_check):
+    built({("drive", 1, "id"): 3, ("drive", 2, "id"): 2})
+    failed = findings(cli(*SIM, "--move", "--yes"), "failed")
+    assert failed.keys() == {"motor 2 wiring", "motor 3 wiring"}
+    assert "give drive 2 id = 3" in failed["motor 3 wiring"]
+    assert "cannot tell which" in failed["motor 2 wiring"]
+
+
+@pytest.mark.parametrize(
+    ("truth", "fixes"),
+    [
+        (
+            {("drive", 0, "id"): 3, ("drive", 2, "id"): 1},
+            {1: "drive 3 id = 1", 3: "drive 1 id = 3"},
+        ),
+        ({("drive", 0, "direction"): -1}, {1: "drive 1 direction = -1"}),
+    ],
+)
+def test_a_watcher_finds_what_gravity_hides(cli, built, watcher, no_timeout_check, truth, fixes):
+    watcher(built(truth))
+    failed = findings(cli(*SIM, "--move"), "failed")
+    assert failed.keys() == {f"motor {motor} wiring" for motor in fixes}
+    assert all(fix in failed[f"motor {motor} wiring"] for motor, fix in fixes.items())
+
+
+@pytest.mark.parametrize("command", [("doctor", "--move"), ("zero",), ("identify",)])
+def test_set_up_needs_consent_and_the_motors_off(cli, built, monkeypatch, tmp_path, command):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("sys.stdin", io.StringIO(""))
+    emulator = built()
+    assert cli(*command, "--port", "sim://").status == 2
+    assert not any(drive.enabled for drive in emulator.drives)
+    with brachia.connect("sim://") as robot:
+        robot.hold()
+    result = cli(*command, "--port", "sim://", "--yes")
+    assert result.status == 1 and "motors are on" in result.err
+    assert all(drive.enabled for drive in emulator.drives)
+
+
+def test_a_missing_board_or_firmware_gets_a_remedy(cli, built):
+    assert "user USB port" in findings(cli("doctor", "--json"), "failed")["port"]
+    emulator = built()
+    emulator.button_pressed = True
+    emulator.reset()
+    assert "brachia flash" in findings(cli(*SIM), "failed")["firmware"]
