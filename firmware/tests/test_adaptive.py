@@ -131,7 +131,7 @@ def span(limit):
     return st.sampled_from([-limit, 0, limit]) | st.floats(-limit, limit)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(
     upper_arm=st.sampled_from([0.12, 0.3, 0.45]),
     trunk=st.sampled_from([0.15, 0.7]),

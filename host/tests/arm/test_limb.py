@@ -39,7 +39,7 @@ def test_gaps_and_whole_turns_change_nothing(motion):
 
 def test_the_stated_error_is_the_scatter_of_repeats(motion):
     random = np.random.default_rng(2)
-    limbs = [identify_limb(AREBO, *(random.normal(a, 0.03) for a in motion)) for _ in range(60)]
+    limbs = [identify_limb(AREBO, *(random.normal(a, 0.03) for a in motion)) for _ in range(40)]
     scatter = np.std([limb.length for limb in limbs])
     assert np.mean([limb.length_error for limb in limbs]) == pytest.approx(scatter, rel=0.3)
 

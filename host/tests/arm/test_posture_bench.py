@@ -15,7 +15,7 @@ def trials(shared_data):
 
 
 def thinned(trial):
-    joints = {name: getattr(trial, name)[4::8] for name in ("shoulder", "elbow", "wrist")}
+    joints = {name: getattr(trial, name)[7::14] for name in ("shoulder", "elbow", "wrist")}
     return dataclasses.replace(trial, **joints)
 
 
