@@ -24,13 +24,12 @@ GIRDLE = np.array(
 GIRDLE_SPREAD = np.array([0.035, 0.055, 0.05])  # from person to person, for each term
 REST = np.array([0.33, 0.07, -0.93, 0.04])  # the terms of an arm that rests on a table
 REST_SPREAD = np.array([0.005, 0.006, 0.004])  # m that the shoulder is off its rest there
-UPPER_TO_FOREARM, PROPORTION_SPREAD = 1.14, 0.05
+UPPER_TO_FOREARM, PROPORTION_SPREAD = 1.14, 0.045
 
 _SWAY = 0.002  # m of the shoulder's motion that posture does not explain
-_RIGID = 0.0004  # m: an elbow this true to a sphere turns about a fixed joint, as a dummy's does
+_RIGID = 0.0003  # m: an elbow this true to a sphere turns about a fixed joint, as a dummy's does
 _TORQUE_NOISE = 0.12  # N·m
 _MEMORY, _WHITE = 2.0, 0.1  # s for which errors stay alike, and their share that does not
-_SLIDING = 0.02  # rad/s, below which a drive's friction has no known sign
 _PROBE = 0.25  # of the cuff's distance: an offset of the balance that `support_force` never caps
 
 _SHOULDER, _LENGTH, _WEIGHT, _MOMENT = slice(0, 3), 3, 4, 5
@@ -69,6 +68,11 @@ def girdle_terms(elbow: Array, forearm: Array) -> Array:
     return np.column_stack([towards, np.sum(towards * forearm, axis=1)])
 
 
+def usual_upper_arm(person: Person) -> float:
+    """The mean of what the height and the forearm suggest."""
+    return (Person(person.mass, person.height).upper_arm + UPPER_TO_FOREARM * person.forearm) / 2
+
+
 def fit_sweep(sweep: Sweep, person: Person, heading_error: float) -> Fit:
     """`person` gives the side, forearm, cuff and heading, and a shoulder to within 0.1 m."""
     rigid = _fit(sweep, person, heading_error, girdle=0)
@@ -77,22 +81,14 @@ def fit_sweep(sweep: Sweep, person: Person, heading_error: float) -> Fit:
 
 def _fit(sweep: Sweep, person: Person, heading_error: float, girdle: float) -> Fit:
     usual, spread = _prior(sweep, person, girdle)
-    alike = np.exp(-np.abs(sweep.time[:, None] - sweep.time) / _MEMORY)
-    whiten = np.linalg.inv(np.linalg.cholesky((1 - _WHITE) * alike + _WHITE * np.eye(len(alike))))
-    sliding = np.abs(sweep.spin) > _SLIDING
-    noise = (_SWAY if girdle else _RIGID / 2), _TORQUE_NOISE
-    # A drive that sticks tells nothing, so each motor has its own rows.
-    whiteners = [
-        np.linalg.inv(
-            np.linalg.cholesky((1 - _WHITE) * alike[rows][:, rows] + _WHITE * np.eye(rows.sum()))
-        )
-        for rows in sliding.T
-    ]
+    sliding = sweep.sliding != 0  # a drive that sticks tells nothing
+    for_elbow = _whitener(sweep.time) / (_SWAY if girdle else _RIGID / 2)
+    for_motors = [_whitener(sweep.time[rows]) / _TORQUE_NOISE for rows in sliding.T]
 
     def errors(scaled: Array) -> Array:
         miss, torque, _ = _mismatch(sweep, person, usual + spread * scaled)
-        motors = (w @ torque[sliding[:, m], m] / noise[1] for m, w in enumerate(whiteners))
-        return np.concatenate([whiten @ miss / noise[0], *motors, scaled])
+        motors = (w @ torque[sliding[:, m], m] for m, w in enumerate(for_motors))
+        return np.concatenate([for_elbow @ miss, *motors, scaled])
 
     scaled, covariance = _least_squares(errors, len(usual))
     found, covariance = usual + spread * scaled, covariance * np.outer(spread, spread)
@@ -105,7 +101,7 @@ def _fit(sweep: Sweep, person: Person, heading_error: float, girdle: float) -> F
     )
     to_force = np.linalg.pinv(sweep.levers)
     stray = _apply(to_force, torque * sliding)
-    extra = (torque + motion - sweep.friction * np.sign(sweep.spin)) * sliding
+    extra = (torque + motion - sweep.friction * sweep.sliding) * sliding
     travel = max(np.linalg.norm(sweep.velocity, axis=1).sum(), 1e-9)
     return Fit(
         found[_SHOULDER],
@@ -128,7 +124,7 @@ def _fit(sweep: Sweep, person: Person, heading_error: float, girdle: float) -> F
 def _prior(sweep: Sweep, person: Person, girdle: float) -> tuple[Array, Array]:
     """Each unknown's usual value and spread. Those of the weight are too wide to matter."""
     usual, spread = np.zeros(_GIRDLE.stop), np.zeros(_GIRDLE.stop)
-    length = UPPER_TO_FOREARM * person.forearm
+    length = usual_upper_arm(person)
     for where, value, doubt in (
         (_SHOULDER, person.shoulder, 0.07),
         (_LENGTH, length, PROPORTION_SPREAD * length),
@@ -163,9 +159,15 @@ def _mismatch(sweep: Sweep, person: Person, unknowns: Array) -> tuple[Array, Arr
     outward = unit(sweep.cuff - shoulder)
     stretching = outward * np.sum(outward * sweep.velocity, axis=1, keepdims=True)
     moving = mass * sweep.acceleration + damping * sweep.velocity + elbow_damping * stretching
-    motion = _apply(sweep.levers, moving) + unknowns[_FRICTION] * np.sign(sweep.spin)
+    motion = _apply(sweep.levers, moving) + unknowns[_FRICTION] * sweep.sliding
     still = _apply(sweep.levers, carried) + unknowns[_OWN_WEIGHT] * sweep.own_weight
     return miss, sweep.load - still - motion, motion
+
+
+def _whitener(time: Array) -> Array:
+    """Makes independent errors of ones that stay alike for a while, so none is counted twice."""
+    alike = np.exp(-np.abs(time[:, None] - time) / _MEMORY)
+    return np.linalg.inv(np.linalg.cholesky((1 - _WHITE) * alike + _WHITE * np.eye(len(time))))
 
 
 def _apply(matrices: Array, vectors: Array) -> Array:

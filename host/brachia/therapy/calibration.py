@@ -1,15 +1,19 @@
 """Measures a relaxed person's arm with the robot's own sensors."""
 
 import dataclasses
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..arm.person import Person
 from ..arm.sweep_fit import Fit, Uncertainty
 from ..client.robot import Robot
+from ..client.segment import pivots
 from ..errors import InputError
+from ..model.robot import DRIVEN
 from .calibration_tour import Tour
 from .calibration_verdict import NO_ARM_FITS, CalibrationError, judge
+from .limb_motion import calibrate_limb
 
 __all__ = ["START", "Calibration", "CalibrationError", "calibrate"]
 
@@ -36,22 +40,34 @@ class Calibration:
 def calibrate(
     robot: Robot, person: Person, progress: Callable[[float, str], None] | None = None
 ) -> Calibration:
-    """Move a relaxed arm for about 40 s, from the pose of `START`, and measure it.
+    """Move a relaxed arm for about 35 s, from the pose of `START`, and measure it.
 
     Of `person`, the side, `forearm` and `cuff` must be right; mass and height may be rough, and
     whatever else it holds of the arm or the seat is ignored. `progress` gets the share done and
     what to tell the person. A result that cannot be trusted raises `CalibrationError`, and
     `robot.stop()` from another thread raises `RefusedError`. The robot is left holding the arm,
     and after a success it has the measured person.
+
+    On a robot whose cuff is on the upper arm, this is `calibrate_limb`, and the uncertainty of
+    what that does not measure is NaN.
     """
     if not isinstance(person, Person):
         raise InputError("calibrate() takes a brachia.Person with the side, forearm and cuff.")
-    if robot.model.strap != "forearm" or len(robot.model.joints) < 5:
+    if len(robot.model.joints) < DRIVEN + 2:
         raise InputError(
-            f"Calibration needs a cuff on the forearm that senses its direction, which "
-            f"{robot.model.name} does not have. Measure the person, and write a person file."
+            f"Calibration needs a cuff that senses the limb's direction, which {robot.model.name} "
+            "does not have. Measure the person, and write a person file."
         )
     tell = progress or (lambda *_: None)
+    with robot._one_motion():
+        if robot.state.mode != "idle":
+            robot.hold()
+        result = (_segment if pivots(robot.model.strap) else _free_arm)(robot, person, tell)
+    tell(1.0, DONE)
+    return result
+
+
+def _free_arm(robot: Robot, person: Person, tell: Callable[[float, str], None]) -> Calibration:
     guess = Person(
         person.mass,
         person.height,
@@ -62,18 +78,29 @@ def calibrate(
         name=person.name,
     )
     began = robot.time
-    with robot._one_motion():
-        if robot.state.mode != "idle":
-            robot.hold()
-        robot.set_person(guess, "forearm")
-        tour = Tour(robot, guess, lambda share: tell(share, RELAX))
-        sweep, fit = tour.run()
-        robot._refuse_if_stopped()
+    robot.set_person(guess, "forearm")
+    tour = Tour(robot, guess, lambda share: tell(share, RELAX))
+    sweep, fit = tour.run()
+    robot._refuse_if_stopped()
     judge(sweep, fit, tour.person)
     measured = _measured(tour.person, fit)
     robot.set_person(measured, "forearm")
-    tell(1.0, DONE)
     return Calibration(measured, fit.uncertainty, *_advise(measured), robot.time - began)
+
+
+def _segment(robot: Robot, person: Person, tell: Callable[[float, str], None]) -> Calibration:
+    """A segment that turns about one joint shows that joint and the cuff's distance, no more."""
+    began = robot.time
+    robot.set_person(person, robot.strap if pivots(robot.strap) else robot.model.strap)
+    tell(0.0, RELAX)
+    limb = calibrate_limb(robot)
+    assert robot.person
+    advice = (
+        f"Leave the cuff where it is, {1e3 * limb.length:.0f} mm from the joint. This robot finds "
+        "only that and the shoulder: the heading, lengths and weight are as given."
+    )
+    doubt = Uncertainty(limb.length_error, *[math.nan] * 4)
+    return Calibration(robot.person, doubt, limb.length, advice, robot.time - began)
 
 
 def _measured(guess: Person, fit: Fit) -> Person:

@@ -1,0 +1,136 @@
+import dataclasses
+import math
+import threading
+
+import numpy as np
+import pytest
+
+import brachia
+from brachia.bench.calibration import GOALS, compare, draw_case, seated_limp
+from brachia.therapy.calibration import CalibrationError, calibrate
+
+
+def refusal(robot, person):
+    with pytest.raises(CalibrationError) as caught:
+        calibrate(robot, person)
+    assert robot.state.mode == "hold"
+    return caught.value.cause
+
+
+def test_a_heavy_person_off_the_usual_seat_is_measured_gently_despite_a_wrong_mass():
+    case = draw_case(9)
+    assert (case.truth.mass, case.truth.side) == (120, "left")
+    shares, places, forces = [], [], []
+    with seated_limp(case) as (robot, emulator):
+
+        def watch(share, _instruction):
+            shares.append(share)
+            places.append([robot.time, *emulator.plant.point(), *emulator.plant.point("shoulder")])
+            forces.append(np.linalg.norm(robot.state.force))
+
+        result = calibrate(robot, dataclasses.replace(case.guess, mass=70), watch)
+        assert (robot.state.mode, robot.person) == ("hold", result.person)
+    row, places = compare(case, result), np.array(places)[::5]
+    for key, goal in GOALS.items():
+        assert abs(getattr(row, key)) < goal, key
+    assert abs(row.heading) < 2 * result.uncertainty.heading
+    assert result.cuff == pytest.approx(case.truth.balance + 0.01, abs=0.006)
+    assert shares == sorted(shares)
+    assert shares[-1] == 1
+    steps = np.diff(places, axis=0)
+    assert (np.linalg.norm(steps[:, 1:4], axis=1) / steps[:, 0]).max() < 0.2
+    assert max(forces) < 1.4 * case.truth.arm_weight
+    assert np.ptp(places[:, 4:], axis=0).max() > 0.02, "the shoulder must really have moved"
+
+
+def test_the_command_finds_a_simulated_person_and_writes_their_file(cli, tmp_path):
+    truth = brachia.Person(
+        45, 1.55, upper_arm=0.285, cuff=0.13, shoulder=(-0.41, -0.3, -0.04), arm_weight=17
+    )
+    truth.save(tmp_path / "truth.toml")
+    port = f"sim://arae?person={tmp_path / 'truth.toml'}"
+    outcome = cli("calibrate", "--out", tmp_path / "person.toml", "--port", port, "--json")
+    assert outcome.status == 0, outcome.err
+    found = brachia.load_person(tmp_path / "person.toml")
+    assert math.dist(found.shoulder, truth.shoulder) < 0.005
+    assert found.upper_arm == pytest.approx(0.285, abs=0.005)
+    assert found.arm_weight == pytest.approx(17, rel=0.03)
+    assert outcome.json["person"]["upper_arm"] == found.upper_arm
+    assert "nearer the elbow" in outcome.json["advice"]
+
+
+def test_a_person_who_holds_their_arm_stiff_is_named_and_gets_no_file(cli, tmp_path):
+    path = tmp_path / "person.toml"
+    outcome = cli("calibrate", "--out", path, "--port", "sim://arae?motion=still", "--json")
+    assert (outcome.status, outcome.json["cause"]) == (1, "resists")
+    assert "resisted" in outcome.err
+    assert not path.exists()
+
+
+def test_a_person_who_lifts_their_own_arm_is_said_to_help():
+    case = draw_case(2)
+    with seated_limp(case) as (robot, emulator):
+
+        def lift(share, _instruction):
+            lifting = case.truth.arm_weight * np.clip(30 * (share - 0.08), 0, 1)
+            emulator.plant.data.body("forearm").xfrc_applied[1:3] = lifting / 2, lifting
+
+        with pytest.raises(CalibrationError) as caught:
+            calibrate(robot, case.guess, lift)
+    assert caught.value.cause == "helps"
+
+
+def test_an_elbow_that_floats_up_ends_the_motion():
+    case = draw_case(2)
+    near = {key: dataclasses.replace(getattr(case, key), cuff=0.08) for key in ("truth", "guess")}
+    with seated_limp(dataclasses.replace(case, **near)) as (robot, _):
+        assert refusal(robot, near["guess"]) == "elbow-rises"
+
+
+def test_a_stop_from_another_thread_ends_the_calibration_at_once():
+    case = draw_case(2)
+    with seated_limp(case) as (robot, _):
+        stopped = []
+
+        def stop_once(share, _instruction):
+            if share > 0.08 and not stopped:
+                stopped.append(robot.time)
+                thread = threading.Thread(target=robot.stop)
+                thread.start()
+                thread.join()
+
+        with pytest.raises(brachia.RefusedError, match="stopped"):
+            calibrate(robot, case.guess, stop_once)
+        assert robot.time - stopped[0] < 0.1
+        assert robot.state.mode == "hold"
+
+
+def test_a_cuff_on_the_upper_arm_gets_the_limb_procedure(cli, tmp_path):
+    brachia.Person(70, 1.75, upper_cuff=0.17).save(tmp_path / "truth.toml")
+    port = f"sim://arebo?person={tmp_path / 'truth.toml'}"
+    outcome = cli("calibrate", "--out", tmp_path / "person.toml", "--port", port, "--json")
+    assert outcome.json["person"]["upper_cuff"] == pytest.approx(0.17, abs=0.003)
+    assert outcome.json["uncertainty"]["arm_weight"] is None
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["--side", "left"], "--mass, --height"),
+        (["--port", "sim://arae", "--cuff-mm", "0.14"], "--cuff-mm"),
+        (["--port", "sim://arae", "--height", "178"], "height"),
+    ],
+)
+def test_missing_or_mistaken_measures_are_refused_before_anything_moves(
+    cli, tmp_path, arguments, words
+):
+    outcome = cli("calibrate", "--out", tmp_path / "person.toml", *arguments)
+    assert outcome.status == 2
+    assert words in outcome.err
+
+
+def test_a_person_file_is_not_overwritten_unasked(cli, tmp_path):
+    path = tmp_path / "person.toml"
+    path.write_text("kept")
+    assert cli("calibrate", "--out", path, "--port", "sim://arae").status == 2
+    assert path.read_text() == "kept"
