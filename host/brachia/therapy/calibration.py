@@ -2,14 +2,15 @@
 
 import dataclasses
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 from ..arm.person import Person
 from ..arm.sweep_fit import Fit, Uncertainty
 from ..client.robot import Robot
 from ..client.segment import pivots
-from ..errors import InputError
+from ..errors import BrachiaError, InputError
 from ..model.robot import DRIVEN
 from .calibration_tour import Tour
 from .calibration_verdict import NO_ARM_FITS, CalibrationError, judge
@@ -46,7 +47,7 @@ def calibrate(
     whatever else it holds of the arm or the seat is ignored. `progress` gets the share done and
     what to tell the person. A result that cannot be trusted raises `CalibrationError`, and
     `robot.stop()` from another thread raises `RefusedError`. The robot is left holding the arm,
-    and after a success it has the measured person.
+    with the measured person after a success, and else with whoever it had before.
 
     On a robot whose cuff is on the upper arm, this is `calibrate_limb`, and the uncertainty of
     what that does not measure is NaN.
@@ -59,12 +60,27 @@ def calibrate(
             "does not have. Measure the person, and write a person file."
         )
     tell = progress or (lambda *_: None)
-    with robot._one_motion():
+    with robot._one_motion(), _undone_on_failure(robot):
         if robot.state.mode != "idle":
             robot.hold()
         result = (_segment if pivots(robot.model.strap) else _free_arm)(robot, person, tell)
     tell(1.0, DONE)
     return result
+
+
+@contextmanager
+def _undone_on_failure(robot: Robot) -> Iterator[None]:
+    """A guess must not take the place of the person that the robot had."""
+    before, strap, posture, limits = robot.person, robot.strap, robot._posture, robot._limits
+    try:
+        yield
+    except BaseException:
+        with suppress(BrachiaError):
+            robot.stop()
+            if before:
+                robot.set_person(before, strap, posture)
+                robot._set_limits(limits)
+        raise
 
 
 def _free_arm(robot: Robot, person: Person, tell: Callable[[float, str], None]) -> Calibration:
@@ -91,7 +107,10 @@ def _free_arm(robot: Robot, person: Person, tell: Callable[[float, str], None]) 
 def _segment(robot: Robot, person: Person, tell: Callable[[float, str], None]) -> Calibration:
     """A segment that turns about one joint shows that joint and the cuff's distance, no more."""
     began = robot.time
-    robot.set_person(person, robot.strap if pivots(robot.strap) else robot.model.strap)
+    strap, limits = robot.strap, robot._limits
+    robot.set_person(person, strap if pivots(strap) else robot.model.strap)
+    if robot.strap == strap:
+        robot._set_limits(limits)
     tell(0.0, RELAX)
     limb = calibrate_limb(robot)
     assert robot.person

@@ -13,6 +13,16 @@ LARGEST_STRAY = 0.8, 0.03  # N, and share of the arm's weight
 DRAGS = -2.0, 3.5  # N; drives with 0.4 to 2 times their file's friction stay inside
 WEIGHTS = 0.4, 2.5  # of what is usual for the guessed mass
 
+START_POSE = (
+    "start-pose",
+    "The forearm is not level. Put the elbow at the person's side and the forearm level, pointing "
+    "straight ahead, and calibrate again.",
+)
+WRONG_SIDE = (
+    "wrong-side",
+    "The robot stands on the wrong side for that arm. "
+    "Check left and right, and that the forearm points straight ahead, and calibrate again.",
+)
 HELPS = (
     "helps",
     "The person helped: the arm moved or carried itself. "

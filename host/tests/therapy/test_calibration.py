@@ -10,10 +10,10 @@ from brachia.bench.calibration import GOALS, compare, draw_case, seated_limp
 from brachia.therapy.calibration import CalibrationError, calibrate
 
 
-def refusal(robot, person):
+def refusal(robot, person, mode="hold"):
     with pytest.raises(CalibrationError) as caught:
         calibrate(robot, person)
-    assert robot.state.mode == "hold"
+    assert robot.state.mode == mode
     return caught.value.cause
 
 
@@ -87,9 +87,21 @@ def test_an_elbow_that_floats_up_ends_the_motion():
         assert refusal(robot, near["guess"]) == "elbow-rises"
 
 
-def test_a_stop_from_another_thread_ends_the_calibration_at_once():
+def test_the_wrong_side_or_a_raised_forearm_is_refused_with_the_motors_still_off():
     case = draw_case(2)
     with seated_limp(case) as (robot, _):
+        wrong = dataclasses.replace(case.guess, side="left")
+        assert refusal(robot, wrong, "idle") == "wrong-side"
+    with seated_limp(dataclasses.replace(case, start=(0, 30, 0, 105))) as (robot, _):
+        assert refusal(robot, case.guess, "idle") == "start-pose"
+
+
+def test_a_stop_from_another_thread_ends_it_at_once_and_keeps_the_person_of_before():
+    case = draw_case(4)
+    with seated_limp(case) as (robot, _):
+        robot.set_person(case.truth)
+        robot.support(1)
+        robot.wait(1.6)
         stopped = []
 
         def stop_once(share, _instruction):
@@ -102,7 +114,7 @@ def test_a_stop_from_another_thread_ends_the_calibration_at_once():
         with pytest.raises(brachia.RefusedError, match="stopped"):
             calibrate(robot, case.guess, stop_once)
         assert robot.time - stopped[0] < 0.1
-        assert robot.state.mode == "hold"
+        assert (robot.state.mode, robot.person) == ("hold", case.truth)
 
 
 def test_a_cuff_on_the_upper_arm_gets_the_limb_procedure(cli, tmp_path):
