@@ -77,7 +77,8 @@ GRAVITY = _words(6)  # torque that holds the robot's own weight
 JOINT_TORQUE = _words(6)  # torque
 LIMB = _words(3)  # direction of the strapped segment, away from the shoulder
 CUFF_SPEED = _words(3)  # speed, each within ±4 m/s
-CALM_RISE = _words()  # speed: upward, averaged over 16 ms
+LIFT_SPEED = _words()  # speed: the way that the support pushes, within ±4 m/s
+CALM_RISE = _words()  # speed: the same, averaged over 16 ms
 
 # The person
 HAS_PERSON = _words()
@@ -103,6 +104,7 @@ PREVIOUS_MODE = _words()
 MODE_TICKS = _words()  # 0 on the first tick of a mode or of a repeated command; stops at 2**20
 SUPPORT_WANTED = _words()  # fraction
 SUPPORT_FLOOR = _words()  # fraction: the last level that was reached
+TRIAL = _words()  # calm ticks to go before a newly reached level counts as reached
 PUSH = _words(3)  # force, each within ±2**22
 WANTED = _words(3)  # torque for each motor, before the limits
 ANCHOR = _words(3)  # angle: where a hold keeps each motor
@@ -129,7 +131,9 @@ SEEN_DETAIL = _words()
 RAISED = _words()  # a fault found outside the stages
 READY = _words()  # 1 once every device has answered
 LIMP_TICKS = _words(3)
+EXCUSED = _words(3)  # ticks left for a drive to answer, after a probe has left it unaddressed
 HEAT = _words(3)  # torque², averaged
+HOT_TICKS = _words()  # for which some motor has been overheated
 
 # Telemetry
 TOLD_MODE = _words()
@@ -152,6 +156,7 @@ FRAME = _words((MAX_FRAME + 3) // 4)  # the header, the body and the CRC
 FRAME_WORDS = _words()  # of the body of a whole frame
 IN_SESSION = _words()
 LAST_SEQUENCE = _words()
+LAST_KIND = _words()
 RESULT = _words()  # of the last command
 RESULT_DETAIL = _words()
 REPLY_HALVES = _words()  # length of the reply that waits to be sent, or 0

@@ -34,6 +34,10 @@ class Fault(Code):
     BOARD_RESET = 25
 
 
+HOLD = "Hold."
+LAST_COMMAND = "The drives hold on their last command."
+
+
 @dataclass(frozen=True)
 class Row:
     """One fault. `{n}` in `message` is the event's detail: a motor or joint, counted from 1."""
@@ -42,6 +46,7 @@ class Row:
     ticks: int | None  # from cause to reaction; None where that depends on the motion
     message: str
     remedy: str
+    reaction: str = HOLD
 
 
 FAULTS = {
@@ -51,7 +56,7 @@ FAULTS = {
         "Release it, then clear the fault.",
     ),
     Fault.HOST_SILENT: Row(
-        "No valid frame for `limits.heartbeat`, in a mode other than hold.", None,
+        "No valid frame for `limits.heartbeat`, in a probe or a mode that lets the arm move.", None,
         "The board stopped hearing from the computer.",
         "Check the USB lead and the program, then clear the fault.",
     ),
@@ -59,21 +64,25 @@ FAULTS = {
         "CAN1's bus-off count rose.", 2,
         "The motor bus had so many errors that the board left it.",
         "Check its termination and look for a short, then run `brachia doctor`.",
+        LAST_COMMAND,
     ),
     Fault.BUS_DEAD: Row(
         "No drive answers, and no frame is acknowledged.", 4,
         "No motor answers: the motor bus is dead.",
         "Check motor power and the CAN lead at the board, then run `brachia doctor`.",
+        "Drives that have power hold on their last command. Without power the arm falls.",
     ),
     Fault.BUS_JAMMED: Row(
         "The mailboxes stay full, without errors.", 4,
         "The board cannot send: something else is filling the motor bus.",
         "Remove every other device from CAN1, then run `brachia doctor`.",
+        LAST_COMMAND,
     ),
     Fault.DRIVE_SILENT: Row(
         "One drive misses three replies while the bus works.", 4,
         "Motor {n} has not answered for 3 ms, though the bus works.",
-        "Check its power and CAN lead, then run `brachia doctor`.",
+        "Take the arm out. Check its power and CAN lead, then run `brachia doctor`.",
+        "Hold. That drive holds on its last command, if it has power.",
     ),
     Fault.DRIVE_ERROR: Row(
         "An 8-byte reply carries an error code.", 2,
@@ -84,11 +93,13 @@ FAULTS = {
         "A drive asked for over 2 N·m reports almost none, three times running.", 5,
         "Motor {n} answers but gives no torque.",
         "Take the arm out, park the robot and check motor power, then clear the fault.",
+        "The other drives hold. That one is not enabled again before the robot is idle.",
     ),
     Fault.DRIVE_JUMP: Row(
         "A drive's angle moves over 0.1 rad in a tick.", 2,
         "The angle of motor {n} jumped.",
         "Take the arm out, park the robot and run `brachia zero`.",
+        "Hold, with the jump left out of the angle.",
     ),
     Fault.DRIVE_WRAP: Row(
         "A drive's angle is within 2 % of the end of its span.", 2,
@@ -96,9 +107,10 @@ FAULTS = {
         "Park the robot, switch motor power off and on, and run `brachia zero`.",
     ),
     Fault.ZERO_STALE: Row(
-        "After power-up or a long silence, a drive is not within 10° of its parked angle.", 1,
+        "After power-up or a long silence, a drive is not within 10° of its parked angle.", 5,
         "Motor {n} does not read its parked angle, so its zero cannot be trusted.",
         "Park the robot and clear the fault. If it is parked, run `brachia zero`.",
+        "The motors stay off, or go on holding. Only a probe may start.",
     ),
     Fault.ENCODER_SILENT: Row(
         "Three missing replies, or three voltages out of range.", 4,
@@ -111,7 +123,7 @@ FAULTS = {
         "Check its coupling, then clear the fault.",
     ),
     Fault.ENCODER_FROZEN: Row(
-        "A joint turning at over 1 rad/s gives the same reading four times.", 5,
+        "A joint turning at over 2 rad/s (14-bit encoder) repeats its reading four times.", 5,
         "The encoder of joint {n} stopped changing in mid-motion.",
         "Check its coupling, then clear the fault.",
     ),
@@ -131,12 +143,14 @@ FAULTS = {
         "Check on the person, then clear the fault.",
     ),
     Fault.OVERHEATED: Row(
-        "Mean square torque over `limits.thermal_time` passes the rated torque.", 1,
+        "Mean square torque over `limits.thermal_time` passes the rated torque.", None,
         "Motor {n} has worked above its rated torque for too long.",
         "Take the load off and let it cool, then clear the fault.",
+        "Hold. If it is still too hot after 5 s, lower the arm.",
     ),
     Fault.CUFF_RELEASED: Row(
-        "Under support, the cuff accelerates upward faster than `limits.lift`.", None,
+        "The cuff gathers speed along the support faster than `limits.lift`; "
+        "under a light support, faster than half of that.", None,
         "The cuff shot upward, as it does when a strap opens or the arm jerks.",
         "Check the person and the straps, then clear the fault.",
     ),
@@ -161,14 +175,16 @@ FAULTS = {
         "Keep the log and report it. Clear the fault to go on.",
     ),
     Fault.LOOP_HUNG: Row(
-        "The tick sees no pass of the main loop for 4 ms. The watchdog follows.", 5,
+        "The tick sees no pass of the main loop for 4 ms.", 5,
         "The firmware's main loop stalled.",
         "Keep the log and report it. Clear the fault to go on.",
+        "Hold. After 2 s the watchdog resets the board.",
     ),
     Fault.BOARD_RESET: Row(
         "At start, a drive already reports over 1 N·m.", 3,
         "The board restarted while the robot was carrying a load, and has taken hold of it again.",
         "Check the board's supply, set the person again, then clear the fault.",
+        "Hold, with the torque that each drive reports.",
     ),
 }  # fmt: skip
 

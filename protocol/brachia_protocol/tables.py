@@ -68,10 +68,10 @@ def doc_tables() -> dict[str, str]:
             ),
         ),
         "faults": _table(
-            ["No.", "Fault", "Detected when", "Within ticks", "To clear it"],
+            ["No.", "Fault", "Detected when", "Within ticks", "Reaction", "To clear it"],
             (
-                (int(fault), f"`{fault.word}`", row.detection, row.ticks or "", row.remedy)
-                for fault, row in FAULTS.items()
+                (int(f), f"`{f.word}`", row.detection, row.ticks or "", row.reaction, row.remedy)
+                for f, row in FAULTS.items()
             ),
         ),
     }

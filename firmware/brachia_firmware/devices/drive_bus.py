@@ -17,7 +17,9 @@ class DriveBus:
 
     def read(self, state: ptr32) -> None:
         can = self.can
-        state[at.DRIVE_REPLIES] = waiting = can.info(self.status)[WAITING]
+        status = can.info(self.status)
+        state[at.BUS_OFFS] = status[BUS_OFF_COUNT]
+        state[at.DRIVE_REPLIES] = waiting = status[WAITING]
         for slot in self.first_slots[waiting]:
             can.recv(0, slot)
         first, second, third = self.replies
@@ -29,7 +31,6 @@ class DriveBus:
         can = self.can
         status = can.info(self.status)
         state[at.BUS_ERRORS] = status[TRANSMIT_ERRORS]
-        state[at.BUS_OFFS] = status[BUS_OFF_COUNT]
         state[at.MAILBOXES] = unsent = status[UNSENT]
         if not unsent:  # send() raises on a full mailbox, and frames must leave in order
             can.send(first, state[at.SEND_TO])

@@ -31,7 +31,9 @@ def check_command(state: ptr32) -> int:
         if kind == at.KIND_HEARTBEAT or newer > 32767:
             return NOTHING
     if state[at.IN_SESSION] and sequence == state[at.LAST_SEQUENCE]:
-        return REPLY  # a retry gets the same answer, and does not act again
+        if kind != at.KIND_HELLO or state[at.LAST_KIND] == kind:
+            return REPLY  # a retry gets the same answer, and does not act again
+    state[at.LAST_KIND] = kind
     state[at.LAST_SEQUENCE] = sequence
     state[at.RESULT_DETAIL] = at.VERSION
 

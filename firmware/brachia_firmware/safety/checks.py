@@ -2,7 +2,7 @@
 
 from .. import layout as at
 from ..devices.drive_frames import SILENT
-from ..fixed import METRE, beyond, clamp, older, smaller
+from ..fixed import METRE, beyond, clamp, larger, older, root_guess, smaller
 from ..viper import micropython, ptr32
 
 PARKED = 1820  # 10°: a quarter of the 40° by which a drive may wake up wrong
@@ -10,11 +10,13 @@ RESTART_TICKS = 200  # a drive silent this long may have lost power
 BEYOND_RANGE = 546  # 3°
 LOADED = 2 << 8
 UNLOADED = 64  # 0.25 N·m
-SLOW = 128  # 0.25 rad/s, where the drive's own damping hides at most 1 N·m
 LONGEST_TICK = 900  # µs
 LOOP_STALL = 4  # ticks; a garbage collection takes up to 2
 ERROR_PASSIVE = 96  # transmit errors
 LIGHT_SUPPORT = 4 << 6  # 4 N
+HEAVY_SUPPORT = 32 << 6  # from here on, the whole of the lift limit applies
+LEAST_SINE2 = 1 << 24  # Q28: a segment within 14° of the vertical
+TOP_SPEED = (4 << 12) - 1
 
 
 @micropython.viper
@@ -30,12 +32,28 @@ def find_faults(state: ptr32) -> None:
     if took > state[at.LONGEST_TICK]:
         state[at.LONGEST_TICK] = took
 
-    rise = state[at.CUFF_SPEED + 2] - state[at.CALM_RISE]
+    # A segment that pivots is supported across its length, which can be nearly sideways.
+    speed = state[at.CUFF_SPEED + 2]
+    sine = 1 << 14
+    if state[at.PERSON_STRAP] != at.STRAP_FOREARM:
+        z = state[at.LIMB + 2]
+        x = state[at.CUFF_SPEED] * state[at.LIMB] + state[at.CUFF_SPEED + 1] * state[at.LIMB + 1]
+        x = (x + speed * z) >> 15  # a speed along a direction is under 2**29.8
+        y = (1 << 28) - ((z * z) >> 2)
+        y = larger(y, LEAST_SINE2)
+        sine = root_guess(state, y)
+        speed = ((speed << 14) - ((x * z) >> 1)) // sine
+        speed = clamp(speed, TOP_SPEED)
+    state[at.LIFT_SPEED] = speed
+    rise = speed - state[at.CALM_RISE]
     state[at.CALM_RISE] += (rise + 8) >> 4
     if mode > at.MODE_HOLD and state[at.SUPPORT]:
-        carried = (state[at.SUPPORT] * state[at.PERSON_WEIGHT]) >> 14
-        if rise > state[at.ROBOT_LIFT_LIMIT] and carried > LIGHT_SUPPORT:
-            fault = at.FAULT_CUFF_RELEASED
+        # A light support throws an empty cuff less hard, so the limit falls with it, to half.
+        if speed > 0 and rise > state[at.ROBOT_LIFT_LIMIT] >> 1:
+            carried = (((state[at.SUPPORT] * state[at.PERSON_WEIGHT]) >> 14) * sine) >> 14
+            limit = state[at.ROBOT_LIFT_LIMIT] * smaller(carried, HEAVY_SUPPORT)
+            if carried > LIGHT_SUPPORT and rise * HEAVY_SUPPORT > limit:
+                fault = at.FAULT_CUFF_RELEASED
         x = clamp(state[at.BODY_ELBOW], METRE)
         y = clamp(state[at.BODY_ELBOW + 1], METRE)
         z = state[at.BODY_ELBOW + 2]
@@ -50,6 +68,7 @@ def find_faults(state: ptr32) -> None:
     silent = 0
     silent_motor = 0
     unparked = 0
+    hot = 0
     for motor in range(3):
         spin = state[at.VELOCITY + motor]
         measured = state[at.MEASURED_TORQUE + motor]
@@ -60,6 +79,7 @@ def find_faults(state: ptr32) -> None:
             heat += (measured * measured - heat) // state[at.ROBOT_THERMAL_STEPS]
             state[at.HEAT + motor] = heat
         if state[at.HEAT + motor] > state[at.ROBOT_RATED_TORQUE] * state[at.ROBOT_RATED_TORQUE]:
+            hot = older(state[at.HOT_TICKS])
             fault = at.FAULT_OVERHEATED
             detail = motor + 1
         if mode > at.MODE_STARTING:
@@ -74,9 +94,14 @@ def find_faults(state: ptr32) -> None:
                 fault = at.FAULT_OVERSPEED
                 detail = motor + 1
             limp = 0
-            if not beyond(measured, UNLOADED) and not beyond(spin, SLOW) and not age:
+            if not beyond(measured, UNLOADED) and not age:
+                # The drive's own damping hides up to 0.5 N·m for each rad/s, or 4.5 in a hold.
+                limit = spin if spin > 0 else -spin
+                if state[at.DAMPING_CODE + motor] != state[at.ROBOT_FREE_CODE + motor]:
+                    limit *= 9
+                limit = LOADED + (limit >> 2)
                 asked = state[at.TORQUE + motor]
-                if beyond(asked, LOADED):
+                if beyond(asked, limit):
                     limp = state[at.LIMP_TICKS + motor]
                     limp = older(limp)
                     if limp >= SILENT:
@@ -87,12 +112,18 @@ def find_faults(state: ptr32) -> None:
         if state[at.DRIVE_ERROR + motor]:
             fault = at.FAULT_DRIVE_ERROR
             detail = motor + 1 + (state[at.DRIVE_ERROR + motor] << 8)
+        excused = 0
         if age >= SILENT:
             if age > RESTART_TICKS:
                 state[at.ZERO_TRUSTED] = 0
-            if mode != at.MODE_PROBE or not (state[at.PROBE_QUIET] >> motor) & 1:
+            if mode == at.MODE_PROBE and (state[at.PROBE_QUIET] >> motor) & 1:
+                excused = SILENT
+            elif state[at.EXCUSED + motor]:
+                excused = state[at.EXCUSED + motor] - 1
+            else:
                 silent += 1
                 silent_motor = motor + 1
+        state[at.EXCUSED + motor] = excused
         if not state[at.ZERO_TRUSTED]:
             away = state[at.POSITION + motor] - state[at.ROBOT_PARK + motor]
             if beyond(away, PARKED) or not state[at.ZERO_STORED] or state[at.SLIP + motor]:
@@ -100,6 +131,7 @@ def find_faults(state: ptr32) -> None:
         if state[at.ENCODER_AGE + motor] >= SILENT:
             fault = at.FAULT_ENCODER_SILENT
             detail = motor + 4
+    state[at.HOT_TICKS] = hot
 
     if state[at.SEEN]:
         fault = state[at.SEEN]

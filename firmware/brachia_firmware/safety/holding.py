@@ -2,13 +2,13 @@
 
 from .. import layout as at
 from ..devices.drive_frames import ENABLE_TICKS
-from ..fixed import beyond, clamp
+from ..fixed import beyond, clamp, larger
 from ..viper import micropython, ptr32
 from .supervisor import HANDOVER_TICKS
 
 STIFFNESS = 7  # torque counts an angle count: 285 N·m/rad
-LOWERING_STEP = 3  # angle counts a tick: 0.29 rad/s
-UNLOADING_STEP = 4  # torque counts a tick: 16 N·m/s
+LOWERING_STEP = 2 * STIFFNESS  # torque counts a tick: the spring gives way at 0.19 rad/s
+UNLOADED = 64  # 0.25 N·m
 LOADING_STEP = 24  # 94 N·m/s
 AT_REST = 26  # 0.05 rad/s
 SLIDE = 16  # 1.5 mrad of travel, over which the friction's sign changes
@@ -35,13 +35,14 @@ def hold_still(state: ptr32) -> None:
             carry = state[at.PROBE_TORQUE + motor]
             stretch = 0
         elif mode == at.MODE_LOWERING:
-            carry -= clamp(carry, UNLOADING_STEP)
-            stretch -= clamp(stretch, LOWERING_STEP)
+            # The whole load stays in CARRY, so no arm is too heavy for the spring.
+            carry += STIFFNESS * clamp(stretch, reach)
+            carry -= clamp(carry, LOWERING_STEP)
+            carry = clamp(carry, state[at.ROBOT_TORQUE_LIMIT])
+            stretch = 0
             spin = state[at.VELOCITY + motor]
-            if (
-                carry
-                or beyond(stretch, 8)
-                or (beyond(spin, AT_REST) and not state[at.DRIVE_AGE + motor])
+            if beyond(carry, UNLOADED) or (
+                beyond(spin, AT_REST) and not state[at.DRIVE_AGE + motor]
             ):
                 rested = 0
         elif mode <= at.MODE_STARTING:
@@ -51,7 +52,12 @@ def hold_still(state: ptr32) -> None:
             elif state[at.NEXT_MODE] != at.MODE_PROBE:
                 missing = state[at.WANTED + motor] - carry
                 carry += clamp(missing, LOADING_STEP)
-        stretch = clamp(stretch, reach)
+        if beyond(stretch, reach):
+            # Against CARRY the spring can always outdo it. Otherwise a hold whose load has gone,
+            # as when a strap opens, would drive the robot into its end stops.
+            farthest = (carry if stretch < 0 else -carry) // STIFFNESS + (reach >> 1)
+            farthest = larger(farthest, reach)
+            stretch = clamp(stretch, farthest)
         state[at.ANCHOR + motor] = position + stretch
         state[at.CARRY + motor] = carry
         state[at.WANTED + motor] = carry + STIFFNESS * stretch

@@ -96,9 +96,6 @@ def limit_force(state: ptr32) -> None:
 def limit_torques(state: ptr32) -> None:
     """Move TORQUE towards WANTED, within the limits of size and rate."""
     limit = state[at.ROBOT_TORQUE_LIMIT]
-    if state[at.FAULT] == at.FAULT_OVERHEATED:
-        cooling = (state[at.ROBOT_RATED_TORQUE] * 15) >> 4
-        limit = smaller(limit, cooling)
     largest_step = state[at.ROBOT_TORQUE_STEP]
     for motor in range(3):
         wanted = state[at.WANTED + motor]

@@ -1,7 +1,9 @@
 """Chooses the mode: the host asks, and faults overrule."""
 
 from .. import layout as at
-from ..fixed import beyond
+from ..control.support import RAMP, RISING
+from ..devices.drive_frames import ENABLE_TICKS, SILENT
+from ..fixed import ONE, beyond, larger, smaller
 from ..viper import micropython, ptr32
 
 LOOKING_TICKS = 2  # after start, for the drives' first replies
@@ -10,6 +12,8 @@ RESTED_TICKS = 300
 HANDOVER_TICKS = 1024  # as long as the support's ramp
 CARRYING = 1 << 8  # 1 N·m
 PROBE_TRAVEL = 2608  # 0.25 rad
+TRIAL_TICKS = 400
+HOT_GRACE = 5000  # ticks for somebody to take the load off an overheated motor
 
 
 @micropython.viper
@@ -41,7 +45,11 @@ def supervise(state: ptr32) -> None:
         if mode == at.MODE_FAULT:
             state[at.FAULT] = at.FAULT_BOARD_RESET
             state[at.ZERO_TRUSTED] = state[at.ZERO_STORED]
+            state[at.READY] = 1
             for motor in range(3):
+                if state[at.DRIVE_AGE + motor] >= SILENT:  # its position is not known
+                    state[at.UNANCHORED + motor] = 1
+                    state[at.ZERO_TRUSTED] = 0
                 state[at.ANCHOR + motor] = state[at.POSITION + motor]
                 state[at.CARRY + motor] = state[at.MEASURED_TORQUE + motor]
                 state[at.TORQUE + motor] = state[at.MEASURED_TORQUE + motor]
@@ -72,8 +80,15 @@ def supervise(state: ptr32) -> None:
             if asked == at.MODE_TRANSPARENT:
                 state[at.SUPPORT_WANTED] = 0
             elif asked > at.MODE_TRANSPARENT:
-                state[at.SUPPORT_WANTED] = state[state[at.ADDRESS_OF + request]]
-            if mode > at.MODE_STARTING:
+                level = state[state[at.ADDRESS_OF + request]]
+                if level > state[at.SUPPORT] or mode <= at.MODE_HOLD:
+                    state[at.TRIAL] = TRIAL_TICKS
+                elif level < state[at.SUPPORT] or asked != at.MODE_SUPPORT:
+                    state[at.TRIAL] = 0
+                state[at.SUPPORT_WANTED] = level
+            if asked == at.MODE_PROBE and mode > at.MODE_STARTING:
+                pass  # new torques for a probe that runs; one that has just ended stays ended
+            elif mode > at.MODE_STARTING:
                 repeated = asked == mode and asked > at.MODE_HOLD
                 mode = asked
             elif not seen or (asked == at.MODE_PROBE and seen == at.FAULT_ZERO_STALE):
@@ -85,7 +100,24 @@ def supervise(state: ptr32) -> None:
     elif mode == at.MODE_LOWERING:
         if state[at.RESTED] >= RESTED_TICKS:
             mode = at.MODE_IDLE
-    elif mode == at.MODE_PROBE:
+    elif mode == at.MODE_FAULT:
+        # Left alone, the drive would trip and drop the arm.
+        if state[at.HOT_TICKS] > HOT_GRACE and not state[at.STOP_OPEN]:
+            state[at.HOT_TICKS] = 0
+            mode = at.MODE_LOWERING
+    elif mode == at.MODE_SUPPORT and state[at.TRIAL]:
+        # A cuff that rises as the support comes in is empty, or its arm is lighter than the host
+        # was told. Give way, even just after the ramp has ended.
+        level = state[at.SUPPORT_WANTED]
+        if state[at.LIFT_SPEED] > RISING:
+            state[at.TRIAL] = TRIAL_TICKS
+            level = (5 * level) >> 3
+            level = smaller(level, state[at.SUPPORT_FLOOR])
+            state[at.SUPPORT_FLOOR] = level
+            state[at.SUPPORT] = larger(state[at.SUPPORT] - 5 * RAMP, level)
+        elif state[at.SUPPORT] == level:
+            state[at.TRIAL] -= 1
+    if before == at.MODE_PROBE:
         for motor in range(3):
             travel = state[at.POSITION + motor] - state[at.START + motor]
             if beyond(travel, PROBE_TRAVEL):
@@ -112,6 +144,8 @@ def supervise(state: ptr32) -> None:
 
     if mode == before and not repeated:
         return
+    if before == at.MODE_STARTING and state[at.MODE_TICKS] <= ENABLE_TICKS:
+        mode = at.MODE_IDLE  # some drives are still off, and none carries anything
     state[at.MODE] = mode
     state[at.PREVIOUS_MODE] = before
     state[at.MODE_TICKS] = 0
@@ -136,6 +170,15 @@ def supervise(state: ptr32) -> None:
                 state[at.INTEGRAL + axis] = 0
     elif before > at.MODE_HOLD:
         state[at.TAKE_HOLD] = 1
+        if before != at.MODE_PASSIVE:
+            # The share of the arm's weight that a spring, a push or a wall carried stays carried.
+            lift = state[at.FORCE + 2]
+            if state[at.PERSON_STRAP] != at.STRAP_FOREARM:
+                sine2 = ONE - ((state[at.LIMB + 2] * state[at.LIMB + 2]) >> 15)
+                lift = (lift << 15) // larger(sine2, ONE >> 4)  # 150 N is under 2**14
+            lift = smaller(lift, state[at.FULL_SUPPORT + 2])
+            lift -= (state[at.SUPPORT] * state[at.FULL_SUPPORT + 2]) >> 14
+            state[at.INTEGRAL + 2] = larger(lift, 0) << 8
     elif mode == at.MODE_IDLE or mode == at.MODE_LOWERING:
         state[at.SUPPORT] = 0
     elif mode == at.MODE_PROBE:

@@ -44,6 +44,7 @@ class Emulator:
         self.stop_pressed = False
         self.button_pressed = False
         self.loop_hung = 0  # ticks for which the main loop does not run
+        self.each_tick: Callable[[], None] | None = None  # called after every millisecond
         self.errors: list[BaseException] = []  # that the firmware did not catch
         self.plant = Plant(self.truth)
         self.cable = Cable()
@@ -93,6 +94,8 @@ class Emulator:
                     self._booting -= 1
             except Reset:
                 self.reset()
+            if self.each_tick:
+                self.each_tick()
 
     def close(self) -> None:
         self.firmware.close()

@@ -12,7 +12,7 @@ from brachia_protocol.commands import COMMANDS
 
 from ..arm.person import Person, load_person
 from ..client.robot import Robot, connect
-from ..errors import BrachiaError, LinkError, require
+from ..errors import BrachiaError, FaultError, LinkError, require
 from ..model import RobotModel, load_robot
 from ..model.edit import edit_robot
 from ..model.file import parse_robot
@@ -131,13 +131,15 @@ class Rig:
         return self.connect()
 
     def close(self) -> None:
-        """A real robot that the test switched on is lowered until it rests."""
+        """A real robot that the test switched on is lowered to rest, and its fault is cleared."""
         if self._closed:
             return
         self._closed = True
         try:
             if self.port and self._moved:
                 self.connect().idle()
+                with suppress(FaultError):  # the next test will report a cause that remains
+                    self.robot.clear()
         finally:
             if self.traces:
                 self.robot._link.close()

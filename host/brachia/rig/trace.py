@@ -17,7 +17,9 @@ class Trace:
         robot._tap = self._entries.append
 
     def save(self, folder: Path, test: str) -> Path:
-        folder.mkdir(parents=True, exist_ok=True)
+        if not folder.exists():
+            folder.mkdir(parents=True, exist_ok=True)
+            (folder / ".gitignore").write_text("*\n")
         stem = re.sub(r"[^\w.-]+", "-", test.rpartition("/")[2], flags=re.ASCII).strip("-")[:150]
         paths = (folder / f"{stem}.{number}.mcap" for number in itertools.count(1))
         path = next(path for path in paths if not path.exists())

@@ -1,0 +1,147 @@
+"""What users of these drives report."""
+
+import numpy as np
+import pytest
+
+import brachia
+
+
+def complaint(rig):
+    with pytest.raises(brachia.FaultError) as fault:
+        rig.robot.wait(0.1)
+    return str(fault.value)
+
+
+@pytest.mark.rig(empty=True)
+def test_remembered_command_does_not_kick_on_enable(rig):
+    for drive in rig.emulator.drives:
+        drive.remembered = drive.command._replace(position=3, kp=400, torque=30)
+    torques = []
+    rig.emulator.each_tick = lambda: torques.append(rig.emulator.drives[0].torque)
+    start = rig.cuff
+    rig.robot.hold()
+    assert all(drive.remembered is None for drive in rig.emulator.drives)
+    assert np.abs(torques).max() < 0.5  # gravity does not load the first motor
+    assert np.linalg.norm(rig.cuff - start) < 0.001
+
+
+def test_every_command_has_damping_and_would_hold_if_it_were_the_last(rig):
+    drives, heard = rig.emulator.drives, []
+    rig.emulator.each_tick = lambda: heard.extend(
+        (d.command.kd, d.command.kp, d.command.position + d.zero - d.angle)
+        for d in drives
+        if d.enabled
+    )
+    rig.robot.transparent()
+    rig.run(0.2)
+    rig.robot.impedance(rig.cuff, 500, support=0)
+    rig.run(0.1)
+    rig.emulator.stop_pressed = True
+    rig.run(0.1)
+    damping, stiffness, stretch = np.array(heard).T
+    assert damping.min() > 0.15 and stiffness.min() > 95 and np.abs(stretch).max() < 0.005
+
+
+@pytest.mark.rig(empty=True)
+def test_one_silent_drive_and_a_dead_bus_get_different_messages(rig):
+    rig.emulator.drives[1].connected = False
+    assert "Motor 2 has not answered" in complaint(rig)
+    rig.emulator.drives[1].connected = True
+    rig.run(0.01)
+    rig.robot.clear()
+    rig.emulator.buses[1].connected = False
+    assert "the motor bus is dead" in complaint(rig)
+
+
+@pytest.mark.parametrize("switch", ["connected", "jammed", "shorted"])
+def test_arm_stays_up_while_the_bus_is_out_and_when_it_returns(carrying, switch):
+    rig, bus = carrying, carrying.emulator.buses[1]
+    setattr(bus, switch, switch != "connected")
+    assert rig.cuff_drop(over=0.15) < 0.002
+    setattr(bus, switch, switch == "connected")
+    assert rig.cuff_drop(over=0.15) < 0.002
+    rig.robot.clear()
+    assert rig.robot.state.mode == "hold"
+
+
+def test_returning_motor_power_does_not_start_the_motors(carrying, strike):
+    rig = carrying
+    strike(rig, "motor-power-lost")
+    assert "motor power" in complaint(rig)
+    rig.run(0.3)
+    for drive in rig.emulator.drives:
+        drive.power_on(rotor_turns=1)
+    assert not rig.watch(lambda: [drive.enabled for drive in rig.emulator.drives], 0.6).any()
+    with pytest.raises(brachia.FaultError):
+        rig.robot.clear()
+    with pytest.raises(brachia.FaultError):
+        rig.robot.support(1)
+    assert not any(drive.enabled for drive in rig.emulator.drives)
+
+
+@pytest.mark.rig(empty=True)
+@pytest.mark.parametrize("turns", [0, -1, 1])
+def test_angle_off_by_a_rotor_turn_after_power_up_keeps_the_motors_off(rig, turns):
+    rig.emulator.drives[2].power_on(turns)
+    rig.run(0.55)
+    if turns:
+        with pytest.raises(brachia.FaultError, match="Motor 3 does not read its parked angle"):
+            rig.robot.clear()
+        with pytest.raises(brachia.FaultError):
+            rig.robot.hold()
+    else:
+        rig.robot.clear()
+        rig.robot.hold()
+    assert rig.emulator.drives[2].enabled == (not turns)
+
+
+@pytest.mark.rig(empty=True)
+@pytest.mark.parametrize("as_zero", [True, False], ids=["id-0", "own-id"])
+def test_replies_of_six_seven_and_eight_bytes_are_read(rig, as_zero):
+    drives = rig.emulator.drives
+    for drive, length in zip(drives, (6, 7, 8), strict=True):
+        drive.reply_length, drive.replies_as_zero = length, as_zero
+    rig.plant.place([0.3, 0.5, -1.5, 0, 0], stand=True)
+    rig.robot.hold()
+    rig.robot.wait(0.05)
+    np.testing.assert_allclose(rig.robot.state.q[:3], rig.plant.q[:3], atol=0.001)
+    assert list(rig.robot.status()["temperature"]) == [0, 70, 70]
+
+
+@pytest.mark.rig(empty=True)
+def test_each_error_code_is_named(rig):
+    rig.robot.hold()
+    words = "over-temperature over-current over-voltage under-voltage encoder imbalance 7"
+    for code, word in enumerate(words.split(), start=1):
+        rig.emulator.drives[code % 3].error = code
+        message = complaint(rig)
+        assert message.startswith(f"Motor {code % 3 + 1} reports") and word in message
+        rig.emulator.drives[code % 3].error = 0
+        rig.run(0.005)
+        rig.robot.clear()
+
+
+def test_angle_that_wraps_at_once_does_not_move_the_arm(carrying):
+    drive = carrying.emulator.drives[1]
+    drive.zero = drive.angle - 12.6  # reads as -12.4
+    assert carrying.cuff_drop(over=0.5) < 0.02
+    assert carrying.robot.state.fault == "drive-wrap"
+
+
+def test_drive_that_trips_in_mid_motion_is_seen_at_once(carrying):
+    rig, drive = carrying, carrying.emulator.drives[1]
+    rig.plant.push([0, 0, -10])
+    while abs(drive.speed) < 0.4:
+        assert rig.robot.time < 2
+        rig.run(0.005)
+    drive.enabled = False
+    rig.run(0.005)
+    assert rig.robot.state.fault == "drive-limp"
+
+
+def test_drive_that_does_not_answer_after_a_reset_is_not_sent_to_an_unknown_angle(carrying):
+    rig, drive = carrying, carrying.emulator.drives[0]
+    rig.emulator.reset()
+    drive.mute = True
+    assert rig.cuff_drop(over=1.3) < 0.02
+    assert abs(drive.torque) < 1

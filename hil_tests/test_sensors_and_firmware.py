@@ -1,0 +1,89 @@
+"""Sensors that lie, and firmware that stumbles."""
+
+import numpy as np
+import pytest
+
+import brachia
+from brachia_firmware import layout
+from brachia_protocol.telemetry import TICK_WRAP
+
+
+@pytest.mark.rig(robot="arebo")
+@pytest.mark.parametrize("encoder", [0, 2], ids=["can", "analogue"])
+def test_encoder_that_wraps_is_no_fault(rig, encoder):
+    sensor = rig.emulator.encoders[encoder]
+    sensor.slip = sensor.spec.offset - sensor.angle - 0.05
+    rig.robot.transparent()
+    turns, angles = [], []
+    for _ in range(100):
+        sensor.slip += 0.001
+        rig.robot.wait(0.002)
+        turns.append(sensor.turns())
+        angles.append(rig.robot.state.q[3 + encoder])
+    assert min(turns) < 0.01 and max(turns) > 0.99
+    assert np.abs(np.diff(np.unwrap(angles))).max() < 0.005
+
+
+@pytest.mark.rig(robot="arebo")
+def test_analogue_encoder_with_a_broken_lead_is_silent(rig):
+    rig.robot.transparent()
+    rig.emulator.encoders[2].connected = False
+    with pytest.raises(brachia.FaultError, match="joint 6 gives no reading"):
+        rig.robot.wait(0.005)
+
+
+def test_encoder_that_restarts_is_woken_again(rig):
+    rig.robot.transparent()
+    rig.emulator.encoders[0].operational = False
+    rig.run(0.1)
+    assert rig.robot.state.fault == "encoder-silent"
+    rig.robot.clear()
+    rig.robot.transparent()
+
+
+@pytest.mark.parametrize(
+    "failure",
+    ["encoder-freezes-at-rest", "encoder-jumps", "exception-in-tick", "exception-stops-timer"],
+)
+def test_arm_stays_up(carrying, strike, failure):
+    strike(carrying, failure)
+    assert carrying.cuff_drop(over=0.4) < 0.005
+
+
+def test_watchdog_ends_a_hung_main_loop_and_the_arm_stays_up(carrying, strike):
+    strike(carrying, "loop-hangs")
+    assert carrying.cuff_drop(over=3.2) < 0.02
+    assert carrying.connect().state.fault == "board-reset"
+
+
+def test_watchdog_ends_a_tick_that_keeps_dying(carrying):
+    carrying.emulator.mcu.cans[1].failing_sends = 10**9
+    assert carrying.cuff_drop(over=3.2) < 0.02
+    assert carrying.connect().state.fault == "board-reset"
+
+
+def test_every_counter_wraps_unnoticed(rig, carry):
+    emulator = rig.emulator
+    if not hasattr(emulator.firmware, "state"):
+        pytest.skip("this runtime's memory cannot be aged")
+    emulator.mcu.milliseconds = TICK_WRAP - 1600  # the microseconds wrap with it
+    emulator.firmware.state[layout.NOW] = TICK_WRAP - 1500
+    emulator.firmware.state[layout.BAD_FRAMES] = TICK_WRAP - 1
+    robot = rig.connect()
+    carry(rig)
+    start = rig.cuff
+    robot._link.port.write(b"\0junk\0")
+    samples = robot.capture(0.35)
+    while robot._link._sequence < 65_533:  # in steps that the board takes for newer commands
+        robot._link._sequence = min(robot._link._sequence + 30_000, 65_532)
+        robot.status()
+    counts = [robot.status()["bad_frames"] for _ in range(4)]
+
+    assert samples["tick"][-1] < samples["tick"][0] and emulator.mcu.milliseconds > TICK_WRAP
+    assert robot._link._sequence < 10 and counts == [0] * 4
+    assert np.allclose(np.diff(samples.time), 0.001) and robot.lost_samples == 0
+    assert robot.state.mode == "support" and np.linalg.norm(rig.cuff - start) < 0.001
+    emulator.stop_pressed = True
+    rig.run(0.01)
+    kept = robot.before_fault()
+    assert kept["tick"][-1] < kept["tick"][0] and np.allclose(np.diff(kept.time), 0.001)

@@ -1,0 +1,68 @@
+"""`brachia bench faults`, and proof that its verdict can fail."""
+
+import dataclasses
+
+import pytest
+
+import brachia
+from brachia.bench import faults
+from brachia.bench.fault_run import MODES, Case, Outcome, run_case
+from brachia.bench.fault_verdict import objections
+from brachia.emulator.failures import FAILURES, Failure
+
+LIMITS = brachia.load_robot("arae").limits
+
+
+def test_full_plan_meets_every_failure_robot_and_mode_and_is_repeatable():
+    cases = faults.plan(faults.FULL_RUNS, seed=3)
+    assert len(cases) >= 500 and cases == faults.plan(faults.FULL_RUNS, seed=3)
+    assert cases != faults.plan(faults.FULL_RUNS, seed=4)
+    assert {case.failure for case in cases} == set(FAILURES)
+    straps = {(case.robot, case.mode) for case in cases if case.failure == "strap-opens"}
+    assert len(straps) == 2 * len(MODES)
+
+
+def test_command_reports_a_run(cli):
+    done = cli("bench", "faults", "--only", "drive-jumps", "--json")
+    assert done.status == 0
+    assert (done.json["runs"], done.json["unsafe"], done.json["worst_detection_ms"]) == (1, 0, 2)
+    assert 0 < done.json["worst_drop_mm"] <= 20
+
+
+def test_misspelt_failure_is_refused(cli):
+    done = cli("bench", "faults", "--only", "strap-open")
+    assert done.status == 2 and "strap-opens" in done.err
+
+
+def test_stop_that_cut_the_torque_would_fail_the_campaign(monkeypatch):
+    def press_and_cut(emulator, random):
+        emulator.stop_pressed = True
+        for drive in emulator.drives:
+            drive.enabled = False
+
+    fault = FAILURES["stop-pressed"].fault
+    monkeypatch.setitem(FAILURES, "stop-pressed", Failure("board", fault, press_and_cut))
+    case = Case("stop-pressed", "arae", "support", 0)
+    result = faults.summarise([(case, run_case(case))])
+    assert result["unsafe"] == 1 and result["worst_drop_mm"] > 100 and not result["passed"]
+
+
+@pytest.mark.parametrize(
+    ("failure", "safe", "change", "why"),
+    [
+        ("adc-stuck", Outcome("adc-busy", 3), {"travel_mm": 21}, "moved 21 mm"),
+        ("adc-stuck", Outcome("adc-busy", 3), {"detection_ms": 6}, "after 6 ms"),
+        ("adc-stuck", Outcome("adc-busy", 3), {"detection_ms": -5}, "before anything"),
+        ("adc-stuck", Outcome("adc-busy", 3), {"fault": None}, "no fault"),
+        ("adc-stuck", Outcome("adc-busy", 3), {"final_speed": 0.2}, "still moving"),
+        ("usb-pulled", Outcome("host-silent", 240), {"drives_on": False}, "switched off"),
+        ("strap-opens", Outcome("cuff-released", 9), {"travel_mm": 356}, "moved 356 mm"),
+        ("strap-opens", Outcome("cuff-released", 9), {"speed": 1.5}, "1.50 m/s"),
+        ("spasm", Outcome(), {"force": 200}, "200 N"),
+    ],
+)
+def test_each_way_of_being_unsafe_is_named(failure, safe, change, why):
+    case = Case(failure, "arae", "support", 0)
+    assert objections(case, safe, LIMITS) == []
+    (objection,) = objections(case, dataclasses.replace(safe, **change), LIMITS)
+    assert why in objection
