@@ -7,7 +7,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..files import values
-from ..therapy.calibration import START
+from ..therapy.calibration import START, CalibrationError
 from . import procedures
 from .folder import Folder
 from .jobs import Jobs
@@ -88,10 +88,14 @@ class Controls:
         return f"Saved as {await asyncio.to_thread(self.folder.save, person, replace is True)}."
 
     async def calibrate(self) -> str | None:
-        advice = await self.jobs.run(
-            lambda: procedures.calibrate(self.station, self.jobs.report),
-            {"kind": "calibration", "title": "Calibration", "fraction": 0},
-        )
+        try:
+            advice = await self.jobs.run(
+                lambda: procedures.calibrate(self.station, self.jobs.report),
+                {"kind": "calibration", "title": "Calibration", "fraction": 0},
+            )
+        except CalibrationError as error:
+            self._advice = str(error)  # it stays on the page, for whoever must act on it
+            raise
         if advice is None:
             return None
         self._advice = advice

@@ -145,7 +145,7 @@ class Pages:
             await asyncio.sleep(1 / RATE - time.monotonic() % (1 / RATE))
             self._take_frame()
             if ready := [page for page in self._pages if page.ready]:
-                robot = self.controls and self.controls.describe()
+                robot = self.controls.describe() if self.controls else None
                 for page in ready:
                     self._update(page, robot)
 
@@ -171,9 +171,9 @@ class Pages:
     def _update(self, page: Page, robot: dict[str, Any] | None) -> None:
         control = "mine" if self._controller is page else "taken" if self._attended else "free"
         status = {"robot": robot, "control": control, "leanLimit": LEANING}
-        update = {"frames": list(page.frames), "notices": list(page.notices)}
+        update: dict[str, Any] = {"frames": list(page.frames), "notices": list(page.notices)}
         if status != page.status:
-            update["status"] = page.status = status  # type: ignore[assignment]
+            update["status"] = page.status = status
         page.frames.clear()
         page.notices.clear()
         page.ready = False

@@ -41,7 +41,7 @@ async def serving(
         station = Station(port) if robot else None
         if station:
             stack.push_async_callback(asyncio.to_thread, station.close)
-        pages = Pages(station and Controls(station, sessions))
+        pages = Pages(Controls(station, sessions) if station else None)
 
         site = web.Application()
         site.add_routes([web.get("/", _front_page), web.get("/socket", pages.serve)])

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
 import numpy as np
 
 from ..arm.motion import Motion
+from ..arm.person import Person
 from ..client.robot import Robot
 from ..client.telemetry import Samples
 from ..emulator.motions import all_tasks, resting, through
@@ -23,6 +24,7 @@ _FREE_MODES = (*_MOTORS_OFF, "transparent", "support", "resist")
 _ANGLES = ("abduction", "flexion", "rotation", "elbow")
 _APPROACH = 1.5  # s to a new pose
 _WEAK = 0.1  # of full strength, so that assistance has something to do
+_CUFF = 0.53  # of the forearm
 _LEAN = math.radians(18)
 
 
@@ -55,12 +57,19 @@ class Simulation:
 
     def __init__(self, url: str, emulator: Emulator) -> None:
         self.emulator = emulator
-        self._directed = parse_url(url).motion == "tasks"
+        self._options = parse_url(url)
         self._plant = emulator.plant
         self._asked: _Part | None = None
         self._playing = _TASKS
         self._goal: tuple[float, ...] | None = None
         self._wants_to_lean = self._leaning = False
+
+    def first_person(self) -> Person | None:
+        """Who sits there at the start. The usual person is strapped as a calibration asks."""
+        person = self._plant.person
+        if person and self._options.person == "any":
+            return replace(person, name="Simulated person", cuff=_CUFF * person.forearm)
+        return person
 
     def describe(self) -> dict[str, Any]:
         return {"emergencyStop": self.emulator.stop_pressed, "lean": self._wants_to_lean}
@@ -114,7 +123,7 @@ class Simulation:
         if self._leaning != self._wants_to_lean:
             self._leaning = self._wants_to_lean
             plant.subject.lean(_LEAN * self._leaning)
-        if not self._directed:
+        if self._options.motion != "tasks":
             return
         part = self._part_in(samples["mode"][-1])
         if part is not self._playing:
@@ -128,6 +137,8 @@ class Simulation:
 
     def _part_in(self, mode: str) -> _Part:
         asked = self._asked
+        if mode == "lowering":  # nobody takes this arm out, so the robot comes to rest on it
+            return _REST
         if asked is None:
             return _TASKS if mode in _FREE_MODES else _LIMP
         return _REST if asked is _LIMP and mode in _MOTORS_OFF else asked

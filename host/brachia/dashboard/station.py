@@ -1,6 +1,5 @@
 """The dashboard's connection to a robot, and its recording. It outlives every page."""
 
-import dataclasses
 import threading
 import time
 from collections.abc import Mapping
@@ -102,7 +101,7 @@ class Station:
         robot, start = self.robot, self._record_start
         losing = time.monotonic() - self._loss[1] < _LOSS_SHOWN
         if (person := robot.person) is not self._form[0]:
-            self._form = person, person and to_form(person, robot.model, robot.strap)
+            self._form = person, to_form(person, robot.model, robot.strap) if person else None
         return {
             "scene": scene_of(robot.model, robot.person, robot.strap),
             "person": self._form[1],
@@ -139,10 +138,6 @@ class Station:
         robot = opened.enter_context(connect(port))
         self.simulation = Simulation(url, port.emulator)
         opened.enter_context(robot.listen(self.simulation.watch))
-        if seated := port.emulator.plant.person:
-            robot.set_person(_named(seated))
+        if person := self.simulation.first_person():
+            robot.set_person(person)
         return robot
-
-
-def _named(person: Person) -> Person:
-    return dataclasses.replace(person, name=person.name or "Simulated person")

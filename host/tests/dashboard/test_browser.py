@@ -2,6 +2,8 @@
 
 import io
 import re
+import shutil
+from pathlib import Path
 
 import numpy as np
 from PIL import Image
@@ -31,6 +33,7 @@ def start_exercise(page, name):
 def test_a_whole_session_is_recorded_reported_and_replayed(dashboard, visit, folder):
     page = visit(dashboard.url)
     button(page, "Change").click()
+    page.get_by_label("Start from").select_option(label="A new person")
     page.get_by_label("Name or code").fill(MARKUP)
     page.get_by_label("Mass (kg)").fill("60")
     page.get_by_label("Height (cm)").fill("165")
@@ -115,6 +118,27 @@ def test_the_stop_key_stops_and_never_presses_the_button_last_used(dashboard, vi
         button(page, "Park").click()
         button(page, "Cancel").click()  # by now a second press of Support would have arrived
         assert dashboard.station.robot.state.mode == "hold"
+
+
+def test_calibration_says_what_to_do_and_can_be_stopped(dashboard, visit):
+    page = visit(dashboard.url)
+    button(page, "Calibrate").click()
+    expect(page.get_by_text("Seat the person upright")).to_be_visible()
+    button(page, "Begin").click()
+    expect(page.locator("#calibration")).to_contain_text("Let the arm hang heavy")
+    expect_mode(page, "Moving the arm")
+    page.locator("#stop").click()
+    expect(button(page, "Calibrate")).to_be_enabled()
+    assert dashboard.station.robot.state.mode == "hold"
+
+
+def test_a_log_replays_with_no_robot(serve, visit, folder):
+    shutil.copy(Path(__file__).parents[1] / "log/data/version-1.mcap", folder / "old #1.mcap")
+    page = visit(serve(None, robot=False).url + "#replay=old%20%231.mcap")
+    expect(page.get_by_label("Time")).to_be_visible()
+    expect(page.locator(".logs li")).to_contain_text("old #1.mcap")
+    expect(page.locator("#stage")).not_to_have_class(STALE)
+    expect(page.locator("#stop")).to_be_hidden()
 
 
 def test_a_second_page_watches_and_stops_and_the_first_ones_end_is_a_hold(dashboard, visit):

@@ -30,8 +30,12 @@ export default {
       <button :disabled="!inControl" @click="ask('reconnect')">Connect again</button>
     </div>
     <div v-else-if="store.robot?.fault" id="fault" class="banner" role="alert">
-      <div><b>{{ store.robot.fault.cause }}</b><p><Sentence :text="store.robot.fault.remedy" /></p></div>
-      <button v-if="!store.personView" :disabled="!inControl" @click="ask('clear')">Clear fault</button>
+      <div>
+        <b>{{ store.robot.fault.cause }}</b><p><Sentence :text="store.robot.fault.remedy" /></p>
+      </div>
+      <button v-if="!store.personView" :disabled="!inControl" @click="ask('clear')">
+        Clear fault
+      </button>
     </div>
     <div class="notices" aria-live="polite">
       <div v-for="notice in store.notices" :key="notice.text" class="notice" :class="notice.kind">

@@ -26,7 +26,9 @@ export default {
         <span>This page is in control.</span>
         <button class="link" @click="setControl(false)">Hand over</button>
       </template>
-      <span v-else-if="store.control === 'taken'">Another page is in control. This one can stop.</span>
+      <span v-else-if="store.control === 'taken'">
+        Another page is in control. This one can stop.
+      </span>
       <template v-else>
         <span>No page is in control.</span>
         <button class="link" @click="setControl(true)">Take control</button>

@@ -10,12 +10,16 @@ export default {
   props: ["free"],
   setup() {
     const key = ref(null);
-    const fitting = computed(() => store.lists.exercises.filter((one) => one.strap === store.robot.strap));
+    const fitting = computed(() =>
+      store.lists.exercises.filter((one) => one.strap === store.robot.strap),
+    );
     const chosen = computed(() => fitting.value.find((one) => one.key === key.value));
     watchEffect(() => {
       if (!chosen.value) key.value = fitting.value[0]?.key;
     });
-    const running = computed(() => store.robot.activity?.kind === "exercise" && store.robot.activity);
+    const running = computed(
+      () => store.robot.activity?.kind === "exercise" && store.robot.activity,
+    );
     return { store, key, fitting, chosen, running, ask, capital, openPersonView };
   },
   template: `
@@ -27,7 +31,9 @@ export default {
       <div v-if="running" id="exercise" class="under-way">
         <p class="name">{{ running.title }}</p>
         <progress :value="running.fraction" aria-label="Exercise"></progress>
-        <p v-if="running.repetition">Repetition {{ running.repetition }} of {{ store.robot.count.of }}</p>
+        <p v-if="running.repetition">
+          Repetition {{ running.repetition }} of {{ store.robot.count.of }}
+        </p>
         <p v-else>Getting ready…</p>
       </div>
       <template v-else>
@@ -36,7 +42,9 @@ export default {
             <option v-for="one in fitting" :value="one.key">{{ one.name }}</option>
           </select>
           <button class="primary narrow" @click="ask('exercise', { key })"
-            :disabled="!free || !chosen || !store.robot.person || !!store.robot.fault">Start</button>
+            :disabled="!free || !chosen || !store.robot.person || !!store.robot.fault">
+            Start
+          </button>
         </div>
         <p v-if="chosen" class="quiet after">
           {{ capital(chosen.mode) }} · {{ chosen.repetitions }}

@@ -18,7 +18,9 @@ export default {
         <h2>Sessions</h2>
         <button v-if="!store.replayOnly" class="link" @click="back">Back to the controls</button>
       </div>
-      <p v-if="!store.lists.logs.length" class="quiet">Nothing has been recorded in this folder yet.</p>
+      <p v-if="!store.lists.logs.length" class="quiet">
+        Nothing has been recorded in this folder yet.
+      </p>
       <ul class="logs">
         <li v-for="log in store.lists.logs" :key="log.name">
           <p class="name">{{ when(log) }}</p>

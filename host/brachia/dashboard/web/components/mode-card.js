@@ -35,7 +35,9 @@ export default {
     <section class="card" aria-label="Mode">
       <div class="heading">
         <h2>Mode</h2>
-        <button class="link" :disabled="!free || mode === 'idle'" @click="parking = true">Park</button>
+        <button class="link" :disabled="!free || mode === 'idle'" @click="parking = true">
+          Park
+        </button>
       </div>
       <div v-if="parking && free" class="under-way">
         <p>The robot will sink slowly and switch its motors off. Take the arm out first.</p>

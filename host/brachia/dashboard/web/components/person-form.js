@@ -68,7 +68,9 @@ export default {
           </option>
         </select>
       </label>
-      <label class="wide">Name or code<input type="text" maxlength="200" v-model="typed.name"></label>
+      <label class="wide">
+        Name or code<input type="text" maxlength="200" v-model="typed.name">
+      </label>
       <label v-for="{ key, label, min, max } in BODY">{{ label }}
         <input type="number" step="any" required :min="min" :max="max" v-model="typed[key]">
       </label>
@@ -78,13 +80,16 @@ export default {
         </select>
       </label>
       <label>Cuff on
-        <select v-model="strap"><option v-for="(label, key) in STRAPS" :value="key">{{ label }}</option></select>
+        <select v-model="strap">
+          <option v-for="(label, key) in STRAPS" :value="key">{{ label }}</option>
+        </select>
       </label>
       <details class="wide">
         <summary>Own measures and seat ({{ measured() || "none" }} given)</summary>
         <div class="fields">
           <label v-for="{ key, label, min, max } in MEASURES">{{ label }}
-            <input type="number" step="any" placeholder="usual" :min="min" :max="max" v-model="typed[key]">
+            <input type="number" step="any" placeholder="usual" :min="min" :max="max"
+              v-model="typed[key]">
           </label>
           <fieldset class="wide">
             <legend>Resting shoulder from the robot's base (mm)</legend>

@@ -28,7 +28,9 @@ export default {
     const body = computed(() => store.robot.scene.body);
     const activity = computed(() => store.robot.activity);
     const hand = computed(() => body.value && latest.value && place(latest.value.cuff, body.value));
-    const goal = computed(() => body.value && activity.value?.goal && place(activity.value.goal, body.value));
+    const goal = computed(
+      () => body.value && activity.value?.goal && place(activity.value.goal, body.value),
+    );
     const reached = computed(() => {
       const miss = activity.value?.goal?.map((value, axis) => value - latest.value.cuff[axis]);
       return miss && Math.hypot(...miss) < activity.value.tolerance;
@@ -37,7 +39,9 @@ export default {
     watch(latest, ({ lean }) => {
       leaning.value = lean > store.leanLimit * (leaning.value ? UPRIGHT_AGAIN : 1);
     });
-    const cue = computed(() => !stale.value && (leaning.value || activity.value?.phase === "paused"));
+    const cue = computed(
+      () => !stale.value && (leaning.value || activity.value?.phase === "paused"),
+    );
     // The count stays up after the exercise, until the next one.
     const count = computed(() => store.robot.count);
     const message = computed(() => {
@@ -80,7 +84,9 @@ export default {
       </div>
       <div class="leave">
         <button @click="close">Leave this view</button>
-        <a v-if="!store.onlyWatching" class="link" href="#person" target="_blank">Open in another tab</a>
+        <a v-if="!store.onlyWatching" class="link" href="#person" target="_blank">
+          Open in another tab
+        </a>
       </div>
     </section>`,
 };

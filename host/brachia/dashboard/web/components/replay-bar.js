@@ -10,7 +10,9 @@ export default {
     const end = frames.at(-1).time;
     const frame = computed(() => frames[store.replayIndex] ?? frames[0]);
     const fault = computed(
-      () => frame.value.mode === "fault" && faults.findLast(({ time }) => time <= frame.value.time + 0.01),
+      () =>
+        frame.value.mode === "fault" &&
+        faults.findLast(({ time }) => time <= frame.value.time + 0.01),
     );
     const playing = ref(false);
     let origin; // the clock's reading, in seconds, at the log's time 0
@@ -41,14 +43,19 @@ export default {
     <div id="replay" class="strip replay">
       <p class="about">
         <b>Replay</b>
-        <span :title="name">{{ person || name }} · {{ fault ? fault.text : MODES[frame.mode] }}</span>
-        <button v-if="!store.replayOnly" class="link" @click="store.replay = null">Back to live</button>
+        <span :title="name">
+          {{ person || name }} · {{ fault ? fault.text : MODES[frame.mode] }}
+        </span>
+        <button v-if="!store.replayOnly" class="link" @click="store.replay = null">
+          Back to live
+        </button>
       </p>
       <button class="primary" @click="toggle">{{ playing ? "Pause" : "Play" }}</button>
       <div class="track">
         <input type="range" aria-label="Time" min="0" :max="last" :value="store.replayIndex"
           :aria-valuetext="clock(frame.time)" @input="seek($event.target.valueAsNumber)">
-        <i v-for="one in faults" :title="one.text" :style="{ left: 100 * one.time / end + '%' }"></i>
+        <i v-for="one in faults" :title="one.text"
+          :style="{ left: 100 * one.time / end + '%' }"></i>
       </div>
       <span id="replay-time">{{ clock(frame.time) }} / {{ clock(end) }}</span>
     </div>`,

@@ -25,7 +25,8 @@ export default {
         <a v-if="html" class="link" :href="address" :download="fileName">Download</a>
         <button class="link" @click="store.report = null">Close report</button>
       </div>
-      <iframe v-if="html" title="Report" sandbox="allow-same-origin" :srcdoc="html" @load="loaded"></iframe>
+      <iframe v-if="html" title="Report" sandbox="allow-same-origin" :srcdoc="html"
+        @load="loaded"></iframe>
       <p v-else class="middle" role="status">{{ waiting }}</p>
     </section>`,
 };

@@ -58,11 +58,13 @@ export default {
           <div v-if="drawable" class="viewpoints" role="group" aria-label="Viewpoint">
             <button v-for="(_, name) in VIEWPOINTS" @click="look(name)">{{ name }}</button>
           </div>
-          <ul class="key">
-            <li class="arm">Estimated arm</li><li class="force">Force</li><li class="target">Target</li>
+          <ul v-if="drawable" class="key">
+            <li class="arm">Estimated arm</li>
+            <li class="force">Force</li>
+            <li class="target">Target</li>
           </ul>
           <p v-if="old" id="stale" class="middle badge">
-            {{ !store.everConnected ? "Connecting…" : "Not live: last data " + store.silence + " s ago" }}
+            {{ store.everConnected ? "Last data " + store.silence + " s ago" : "Connecting…" }}
           </p>
         </div>
         <ReplayBar v-if="store.replay" :key="store.replay" />
@@ -71,7 +73,8 @@ export default {
           <button :aria-pressed="switches.lean" :disabled="!inControl" @click="flip('lean')">
             Lean forward
           </button>
-          <button :aria-pressed="switches.emergencyStop" :disabled="!inControl" @click="flip('emergencyStop')">
+          <button :aria-pressed="switches.emergencyStop" :disabled="!inControl"
+            @click="flip('emergencyStop')">
             {{ switches.emergencyStop ? "Release" : "Press" }} emergency stop
           </button>
         </div>

@@ -18,7 +18,16 @@ const PAINTS = {
   floor: new THREE.MeshBasicMaterial({ color: "#dde6ee" }),
 };
 // Half widths in metres, at shares of the way from the hip to the shoulders.
-const OUTLINE = [[0, -0.2], [0.13, -0.13], [0.16, 0.03], [0.138, 0.33], [0.165, 0.72], [0.165, 0.95], [0.09, 1.1], [0, 1.15]];
+const OUTLINE = [
+  [0, -0.2],
+  [0.13, -0.13],
+  [0.16, 0.03],
+  [0.138, 0.33],
+  [0.165, 0.72],
+  [0.165, 0.95],
+  [0.09, 1.1],
+  [0, 1.15],
+];
 const TORSO = new THREE.LatheGeometry(
   new THREE.SplineCurve(OUTLINE.map((point) => new THREE.Vector2(...point))).getPoints(40),
   32,
@@ -37,7 +46,9 @@ export function addRobot(group, scene, joints) {
   limb(group, 0.032, PAINTS.furniture)(foot.clone().setZ(floor + 0.03), back);
   rod(group, 0.17, PAINTS.furniture)(foot, foot.clone().setZ(floor + 0.025));
   const links = Array.from({ length: joints }, () => rod(group, 0.022, PAINTS.link));
-  const hubs = links.map((_, index) => ball(group, index < 3 ? 0.05 - 0.005 * index : 0.026, PAINTS.joint));
+  const hubs = links.map((_, index) =>
+    ball(group, index < 3 ? 0.05 - 0.005 * index : 0.026, PAINTS.joint),
+  );
   return (frame) => {
     const points = frame.joints.map(vector);
     links.forEach((lay, index) => lay(points[index], points[index + 1]));
@@ -51,14 +62,19 @@ export function addPerson(group, scene) {
   const [outward, forward, up] = axes.map(vector);
   const size = height / 1.78;
   const offset = (from, out, ahead, above) =>
-    from.clone().addScaledVector(outward, size * out).addScaledVector(forward, size * ahead)
+    from
+      .clone()
+      .addScaledVector(outward, size * out)
+      .addScaledVector(forward, size * ahead)
       .addScaledVector(up, size * above);
   const hip = offset(vector(shoulder), -0.18, 0, -trunk / size - 0.07);
   const at = (...place) => offset(hip, ...place);
   const part = (radius, material = PAINTS.body) => limb(group, size * radius, material);
   addSeatAndLegs(group, at, part, (floorHeight(scene) - hip.z) / size, size);
 
-  const [neck, girdle, otherGirdle, otherUpper, otherFore] = [0.04, 0.044, 0.044, 0.042, 0.034].map((r) => part(r));
+  const [neck, girdle, otherGirdle, otherUpper, otherFore] = [0.04, 0.044, 0.044, 0.042, 0.034].map(
+    (r) => part(r),
+  );
   const torso = solid(group, TORSO, PAINTS.body);
   torso.scale.set(size, trunk + 0.07 * size, 0.62 * size);
   const head = ball(group, 0.095 * size, PAINTS.body);
@@ -67,12 +83,17 @@ export function addPerson(group, scene) {
   const cuff = rod(group, size * (strap === "upper-arm" ? 0.056 : 0.047), PAINTS.joint);
 
   return (frame) => {
-    const spine = up.clone().multiplyScalar(Math.cos(frame.lean)).addScaledVector(forward, Math.sin(frame.lean));
+    const spine = up
+      .clone()
+      .multiplyScalar(Math.cos(frame.lean))
+      .addScaledVector(forward, Math.sin(frame.lean));
     const along = (length) => hip.clone().addScaledVector(spine, length);
     const top = trunk + 0.07 * size;
     const across = forward.clone().cross(up);
     torso.position.copy(hip);
-    torso.quaternion.setFromRotationMatrix(new THREE.Matrix4().makeBasis(across, spine, across.clone().cross(spine)));
+    torso.quaternion.setFromRotationMatrix(
+      new THREE.Matrix4().makeBasis(across, spine, across.clone().cross(spine)),
+    );
     neck(along(top), along(top + 0.12 * size));
     head.position.copy(along(top + 0.2 * size));
     const otherShoulder = offset(along(top), -0.18, 0, 0);
@@ -82,9 +103,19 @@ export function addPerson(group, scene) {
     otherFore(otherElbow, at(-0.12, 0.3, 0.1));
 
     const known = frame.elbow.some(Boolean); // zeros, in a log from before the person was set
-    const [joint, elbow, wrist, middle] = [frame.shoulder, frame.elbow, frame.wrist, frame.cuff].map(vector);
-    const reach = wrist.clone().sub(elbow).setLength(0.07 * size);
-    const band = (strap === "upper-arm" ? elbow.clone().sub(joint) : reach.clone()).setLength(0.035);
+    const [joint, elbow, wrist, middle] = [
+      frame.shoulder,
+      frame.elbow,
+      frame.wrist,
+      frame.cuff,
+    ].map(vector);
+    const reach = wrist
+      .clone()
+      .sub(elbow)
+      .setLength(0.07 * size);
+    const band = (strap === "upper-arm" ? elbow.clone().sub(joint) : reach.clone()).setLength(
+      0.035,
+    );
     girdle(along(top + 0.015), joint);
     upper(joint, elbow);
     fore(elbow, wrist);
@@ -108,7 +139,9 @@ function addSeatAndLegs(group, at, part, floor, size) {
 }
 
 export function addFloor(group, scene, centre) {
-  solid(group, new THREE.CircleGeometry(0.95, 64), PAINTS.floor).position.copy(centre).setZ(floorHeight(scene));
+  solid(group, new THREE.CircleGeometry(0.95, 64), PAINTS.floor)
+    .position.copy(centre)
+    .setZ(floorHeight(scene));
 }
 
 /** The force on the arm, the exercise's goal, and the point that the mode is leading to. */

@@ -14,7 +14,9 @@ function project(right, forward, up) {
 /** Where a point of the room is drawn, with its shadow's row and its scale. */
 export function place(point, { shoulder, axes, side }) {
   const offset = point.map((value, axis) => value - shoulder[axis]);
-  const [outward, forward, up] = axes.map((axis) => axis.reduce((sum, v, i) => sum + v * offset[i], 0));
+  const [outward, forward, up] = axes.map((axis) =>
+    axis.reduce((sum, v, i) => sum + v * offset[i], 0),
+  );
   return project(side === "right" ? outward : -outward, forward, up);
 }
 

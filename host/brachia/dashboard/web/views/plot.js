@@ -17,24 +17,40 @@ function armAngles({ angles }, body) {
 }
 
 function forceOnArm({ force }, body) {
-  const axes = body?.axes ?? [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
+  const axes = body?.axes ?? [
+    [1, 0, 0],
+    [0, 1, 0],
+    [0, 0, 1],
+  ];
   return axes.map((axis) => axis.reduce((sum, v, i) => sum + v * force[i], 0)).reverse();
 }
 
 // An axis covers at least `least`, and grows in whole `step`s, so that it stays still.
 export const PLOTS = [
   {
-    title: "Force on the arm", unit: "N", digits: 1, least: [-10, 30], step: 10,
+    title: "Force on the arm",
+    unit: "N",
+    digits: 1,
+    least: [-10, 30],
+    step: 10,
     lines: ["Up", "Forward", "Outward"],
     values: forceOnArm,
   },
   {
-    title: "Motor torque", unit: "N·m", digits: 1, least: [-5, 10], step: 5,
+    title: "Motor torque",
+    unit: "N·m",
+    digits: 1,
+    least: [-5, 10],
+    step: 5,
     lines: ["Motor 1", "Motor 2", "Motor 3"],
     values: (frame) => frame.torque,
   },
   {
-    title: "Arm angles", unit: "degrees", digits: 0, least: [0, 90], step: 45,
+    title: "Arm angles",
+    unit: "degrees",
+    digits: 0,
+    least: [0, 90],
+    step: 45,
     lines: ["Abduction", "Flexion", "Rotation", "Elbow"],
     values: armAngles,
   },
@@ -52,11 +68,8 @@ export function createPlot(holder, plot, onDrawn) {
     const now = frames.at(-1).time;
     const recent = frames.filter(({ time }) => now - time <= SPAN);
     const rows = recent.map((frame) => plot.values(frame, scene?.body));
-    const all = [...plot.least, ...rows.flat()];
-    const min = plot.step * Math.floor(Math.min(...all) / plot.step + 0.05);
-    const max = plot.step * Math.ceil(Math.max(...all) / plot.step - 0.05);
     chart.setOption({
-      yAxis: { min, max, interval: plot.step },
+      yAxis: axisFor([...plot.least, ...rows.flat()], plot.step, holder.clientHeight),
       series: plot.lines.map((_, line) => ({
         data: rows.map((row, index) => [recent[index].time - now, row[line]]),
       })),
@@ -75,6 +88,14 @@ export function createPlot(holder, plot, onDrawn) {
   };
 }
 
+/** A range in whole steps, which are doubled until their labels fit in `height` pixels. */
+function axisFor(values, step, height) {
+  const low = Math.floor(Math.min(...values) / step + 0.05);
+  const high = Math.ceil(Math.max(...values) / step - 0.05);
+  if (high - low > Math.max(height / 22, 3)) return axisFor(values, 2 * step, height);
+  return { min: low * step, max: high * step, interval: step };
+}
+
 function look(plot) {
   const axis = { type: "value", axisLine: { show: false }, axisTick: { show: false } };
   const label = { color: "#56626e", fontFamily: "Roboto, sans-serif", fontSize: 11 };
@@ -83,15 +104,23 @@ function look(plot) {
     color: COLOURS,
     grid: { left: 30, right: 12, top: 8, bottom: 20 },
     xAxis: {
-      ...axis, min: -SPAN, max: 0, interval: SPAN / 2,
+      ...axis,
+      min: -SPAN,
+      max: 0,
+      interval: SPAN / 2,
       splitLine: { show: false },
       axisLabel: { ...label, alignMinLabel: "left", formatter: (value) => `${fixed(value)} s` },
     },
     yAxis: {
       ...axis,
       splitLine: { lineStyle: { color: "#e6ebf0" } },
-      axisLabel: { ...label, hideOverlap: true, formatter: (value) => fixed(value) },
+      axisLabel: { ...label, formatter: (value) => fixed(value) },
     },
-    series: plot.lines.map(() => ({ type: "line", showSymbol: false, silent: true, lineStyle: { width: 2 } })),
+    series: plot.lines.map(() => ({
+      type: "line",
+      showSymbol: false,
+      silent: true,
+      lineStyle: { width: 2 },
+    })),
   };
 }

@@ -6,9 +6,13 @@ import { paced } from "./pacing.js";
 import { vector } from "./shapes.js";
 
 // The camera's direction, as the person's outward, forward and up.
-export const VIEWPOINTS = { Front: [-0.85, 1, 0.5], Behind: [0.6, -1, 0.75], Above: [0, -0.12, 1] };
+export const VIEWPOINTS = { Front: [-1.1, 1, 0.5], Behind: [0.6, -1, 0.75], Above: [0, -0.12, 1] };
 const DISTANCE = 2.75; // m
-const ROOM_AXES = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
+const ROOM_AXES = [
+  [1, 0, 0],
+  [0, 1, 0],
+  [0, 0, 1],
+];
 
 /** Returns `{ show, lookFrom }`, or null where the browser has no WebGL. */
 export function createScene(holder) {
@@ -75,7 +79,10 @@ export function createScene(holder) {
 function centreOf(scene) {
   if (!scene?.body) return vector([0, 0.15, -0.3]);
   const { shoulder, axes } = scene.body;
-  return vector(shoulder).multiplyScalar(0.85).addScaledVector(vector(axes[1]), 0.15).setZ(shoulder[2] - 0.1);
+  return vector(shoulder)
+    .multiplyScalar(0.85)
+    .addScaledVector(vector(axes[1]), 0.15)
+    .setZ(shoulder[2] - 0.15);
 }
 
 function build(scene, frame) {

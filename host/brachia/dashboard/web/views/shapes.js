@@ -10,7 +10,12 @@ const ALONG = new THREE.Vector3(0, 1, 0); // as three.js makes its cylinders
 export const vector = (xyz) => new THREE.Vector3(...xyz);
 
 export const paint = (color, opacity = 1) =>
-  new THREE.MeshLambertMaterial({ color, opacity, transparent: opacity < 1, depthWrite: opacity === 1 });
+  new THREE.MeshLambertMaterial({
+    color,
+    opacity,
+    transparent: opacity < 1,
+    depthWrite: opacity === 1,
+  });
 
 export function solid(group, geometry, material) {
   const mesh = new THREE.Mesh(geometry, material);
