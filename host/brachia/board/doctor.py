@@ -40,7 +40,7 @@ def examine(robot: Robot) -> list[Finding]:
         judged(
             "ADC",
             status["adc_age"] < SILENT,
-            "It converts.",
+            f"Its inputs read {', '.join(f'{volts:z.2f}' for volts in robot.state.adc)} V.",
             "BUSY stays high.",
             f"Check the AD7606's supply, BUSY on {model.wiring.adc_busy} and RESET on "
             f"{model.wiring.adc_reset}. With no AD7606, tie {model.wiring.adc_busy} to ground.",
@@ -55,6 +55,8 @@ def examine(robot: Robot) -> list[Finding]:
     ]
     sound = all(finding.result != "failed" for finding in findings)
     fault = robot.state.fault
+    if earlier and earlier != fault:
+        findings.append(Finding("earlier fault", "ok", f"{earlier} has gone, and is cleared."))
     if sound and fault and fault != Fault.ZERO_STALE.word:
         findings.append(
             Finding("fault", "failed", describe(Fault.of(fault), status["fault_detail"]))

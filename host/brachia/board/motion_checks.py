@@ -49,7 +49,7 @@ def _spans(number: int, drive: Drive, result: Sweep) -> Iterator[Finding]:
         ("velocity", "rad/s", drive.velocity_span, result.velocity_ratio, "position_span"),
         ("torque", "N·m", drive.torque_span, result.torque_ratio, "kd_span or position_span"),
     ):
-        measured = f"The drive's looks like ±{span / ratio:.0f} {unit}; the file has ±{span:g}."
+        measured = f"It measures ±{span / ratio:.0f} {unit}; the file has ±{span:g}."
         yield judged(
             f"motor {number} {name} span",
             abs(ratio - 1) <= _SPAN_SLACK,

@@ -117,14 +117,14 @@ class _Mover:
     def go(self, sign: int, goal: float) -> bool:
         """Turn until `sign` × the angle reaches `goal`. False if the most torque does not do it."""
         robot = self.robot
-        began, angle = robot.time, self.angles(robot.state.q)
+        began, angle = robot.time, float(self.angles(robot.state.q))
         with robot.listen(self.batches.append):
             while sign * angle < goal:
                 before, then = angle, robot.time
                 self._apply(self.torque)
-                angle, passed = self.angles(robot.state.q), robot.time - then
+                angle, passed = float(self.angles(robot.state.q)), robot.time - then
                 lack = 1 - sign * (angle - before) / passed / _SPEED
-                self.torque += sign * _RAMP * _STEP * np.clip(3 * lack, -4, 1)
+                self.torque += sign * _RAMP * _STEP * min(max(3 * lack, -4), 1)
                 if abs(self.torque) > self.most or robot.time - began > _LONGEST_LEG:
                     return False
         self.torque -= sign * FIRM_DAMPING * _SPEED

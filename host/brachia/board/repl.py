@@ -21,7 +21,7 @@ from .motors_off import MOTORS_ON
 
 RESTART_TIME = 20.0  # s for a board to reset and its port to come back
 PLAIN_REPL = "Hold the board's user button while you press reset, then try again."
-_ANSWER_TIME = 0.4  # s
+_ANSWER_TIME = 1.0  # s; MicroPython may hold its output for half of that after a port opens
 _FLASH_TIME = 5.0  # s for an answer that waits on a write to flash
 _FILE_TIME = 30.0  # s
 

@@ -86,8 +86,9 @@ def _moving(robot: "Robot", yes: bool) -> Iterator["Finding"]:
         if yes:
             return None
         question = f"Motor {motor + 1}: seen from the seat, which way did the cuff go first?"
+        choices = [*WAYS, AGAIN, "unsure"]
         try:
-            way = Prompt.ask(question, choices=[*WAYS, AGAIN, "unsure"], console=err)
+            way = Prompt.ask(question, choices=choices, case_sensitive=False, console=err)
         except EOFError:
             return None
         return None if way == "unsure" else way

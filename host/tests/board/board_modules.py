@@ -110,5 +110,5 @@ def install(mpy, free_blocks, library):
         os=Module(os, sync=lambda: None, statvfs=lambda path: (512, 512, 190, free_blocks)),
         time=Module(ticks_us=Clock.ticks_us, ticks_ms=None, sleep_us=lambda us: None),
         machine=Module(Pin=Pin, SPI=SPI, WDT=WDT, idle=Clock.idle, reset=sys.exit),
-        pyb=Module(CAN=CAN, Timer=Timer, USB_VCP=USB_VCP),
+        pyb=Module(CAN=CAN, Timer=Timer, USB_VCP=USB_VCP, usb_mode=print),
     )

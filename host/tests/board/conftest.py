@@ -105,10 +105,10 @@ class FakeBoard:
                 self._pty.send(self._inner.receive())
                 if ended:
                     self._boot()
-            else:  # a tenth of real time, to spare the CPU
-                select.select([self._pty._master], [], [], 0.02)
+            else:  # time passes mostly while the host speaks, to spare the CPU
+                spoke = select.select([self._pty._master], [], [], 0.05)[0]
                 cable.host_write(self._pty.receive())
-                self.emulator.step(3)
+                self.emulator.step(3 if spoke else 1)
                 del cable.to_host[: self._pty.send(bytes(cable.to_host))]
                 if self.emulator._booting:
                     self._boot()

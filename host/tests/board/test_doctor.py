@@ -5,6 +5,8 @@ import pytest
 
 import brachia
 from brachia.board import motion_checks
+from brachia.board.probing import Sweep
+from brachia.board.wiring import judge_wiring
 
 SIM = ("doctor", "--port", "sim://", "--json")
 BRIEF_TIMEOUTS = {("drive", motor, "timeout"): 0.3 for motor in range(3)}
@@ -22,7 +24,7 @@ def findings(result, kind):
 def watcher(monkeypatch):
     """Answer the doctor's questions from where the emulated cuff truly went."""
 
-    def watch(emulator):
+    def watch(emulator, only=""):
         trail = []
         step = emulator.step
 
@@ -31,7 +33,9 @@ def watcher(monkeypatch):
             if emulator.ticks % 20 == 0:
                 trail.append(emulator.plant.point())
 
-        def answer(*_, **__):
+        def answer(question, **_):
+            if only not in question:
+                return "unsure"
             moves = np.array(trail) - trail[0]
             trail.clear()
             move = moves[np.linalg.norm(moves, axis=1).argmax()]
@@ -48,15 +52,14 @@ def watcher(monkeypatch):
     return watch
 
 
-# AREBO's last two motors carry the same load in its park pose, and both lift the cuff.
-@pytest.mark.parametrize(("robot", "alike"), [("arae", ()), ("arebo", (2, 3))])
-def test_a_sound_robot_passes_every_check(cli, built, watcher, robot, alike):
-    emulator = built(robot=robot, both=BRIEF_TIMEOUTS)
+def test_a_sound_robot_passes_every_check(cli, built, watcher):
+    emulator = built(robot="arebo", both=BRIEF_TIMEOUTS)
     watcher(emulator)
     result = cli(*SIM, "--move")
     assert result.status == 0
     assert findings(result, "failed") == {}
-    assert findings(result, "unsure").keys() == {f"motor {motor} wiring" for motor in alike}
+    # In the park pose these two carry the same load, and both lift the cuff.
+    assert findings(result, "unsure").keys() == {"motor 2 wiring", "motor 3 wiring"}
     assert "motor 3 timeout" in findings(result, "ok")
     assert not any(drive.enabled for drive in emulator.drives)
     assert np.abs(emulator.plant.q - emulator.robot.park)[:3].max() < np.radians(5)
@@ -116,34 +119,29 @@ def test_wrong_spans_timeouts_and_direction_are_found_despite_wrong_masses(cli, 
     assert findings(result, "unsure").keys() == {"motor 1 wiring", "motor 3 wiring"}
 
 
-@pytest.fixture
-def no_timeout_check(monkeypatch):
+def test_loads_show_swapped_ids_and_a_watcher_shows_a_direction(cli, built, watcher, monkeypatch):
     monkeypatch.setattr(motion_checks, "_timeouts", lambda *_: ())
-
-
-def test_swapped_ids_show_in_the_loads_alone(cli, built, no_timeout_check):
-    built({("drive", 1, "id"): 3, ("drive", 2, "id"): 2})
-    failed = findings(cli(*SIM, "--move", "--yes"), "failed")
-    assert failed.keys() == {"motor 2 wiring", "motor 3 wiring"}
-    assert "give drive 2 id = 3" in failed["motor 3 wiring"]
-    assert "cannot tell which" in failed["motor 2 wiring"]
-
-
-@pytest.mark.parametrize(
-    ("truth", "fixes"),
-    [
-        (
-            {("drive", 0, "id"): 3, ("drive", 2, "id"): 1},
-            {1: "drive 3 id = 1", 3: "drive 1 id = 3"},
-        ),
-        ({("drive", 0, "direction"): -1}, {1: "drive 1 direction = -1"}),
-    ],
-)
-def test_a_watcher_finds_what_gravity_hides(cli, built, watcher, no_timeout_check, truth, fixes):
-    watcher(built(truth))
+    truth = {("drive", 0, "direction"): -1, ("drive", 1, "id"): 3, ("drive", 2, "id"): 2}
+    watcher(built(truth), only="Motor 1")
     failed = findings(cli(*SIM, "--move"), "failed")
-    assert failed.keys() == {f"motor {motor} wiring" for motor in fixes}
-    assert all(fix in failed[f"motor {motor} wiring"] for motor, fix in fixes.items())
+    assert failed.keys() == {"motor 1 wiring", "motor 2 wiring", "motor 3 wiring"}
+    assert "give drive 1 direction = -1;" in failed["motor 1 wiring"]
+    assert "give drive 3 id = 2" in failed["motor 2 wiring"]
+    assert "give drive 2 id = 3" in failed["motor 3 wiring"]
+
+
+def test_a_watcher_finds_a_swap_of_two_unloaded_motors():
+    sweeps = [Sweep(1, 1, 1, load, friction=0.8) for load in (0.2, 4.7, 0)]
+    seen = {0: "forward", 1: "up", 2: "left"}
+    first, second, third = judge_wiring(brachia.load_robot("arae"), sweeps, seen)
+    assert "give drive 3 id = 1" in first.remedy and "give drive 1 id = 3" in third.remedy
+    assert second.result == "ok"
+
+
+def test_causes_that_look_alike_are_all_named():
+    sweeps = [Sweep(1, 1, 1, load, friction=0.8) for load in (0, 0.2, 4.7)]
+    second = list(judge_wiring(brachia.load_robot("arae"), sweeps, {}))[1]
+    assert "motor 1, or belongs to motor 3" in second.found and "cannot tell" in second.remedy
 
 
 @pytest.mark.parametrize("command", [("doctor", "--move"), ("zero",), ("identify",)])

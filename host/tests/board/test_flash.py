@@ -2,6 +2,8 @@
 
 import hashlib
 import os
+import subprocess
+from pathlib import Path
 
 import pytest
 from intelhex import IntelHex
@@ -11,6 +13,7 @@ import brachia
 from brachia.board import micropython_image, repl
 from brachia.board.bundle import firmware_files, robot_in
 from brachia.emulator.protocol_sim import Serial
+from brachia.emulator.runtimes.micropython import interpreter
 from brachia.model.edit import edit_robot
 
 
@@ -43,6 +46,14 @@ def test_build_leaves_a_folder_alone_that_has_another_main_py(cli, tmp_path):
     result = cli("build", "--out", tmp_path)
     assert result.status == 2 and "--overwrite" in result.err
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_the_start_scripts_run_on_micropython(board):
+    (board.flash / "brachia_firmware.py").write_text("def main():\n    print('started')\n")
+    script = "import board_modules; board_modules.install(0, 0, ''); import boot, main"
+    search = os.environ | {"MICROPYPATH": str(Path(__file__).parent)}
+    said = subprocess.check_output([*interpreter(), "-c", script], cwd=board.flash, env=search)
+    assert said.split() == [b"VCP", b"started"]
 
 
 def test_a_fresh_board_gets_the_firmware_and_keeps_its_own_script(cli, board):

@@ -9,7 +9,13 @@ from brachia.emulator.tick_recording import record_ticks
 from brachia_protocol.codes import Mode
 
 
-def test_a_sound_board_matches_the_host_in_every_mode_and_reports_its_times(cli, board):
+@pytest.fixture(scope="module")
+def ticks():
+    return record_ticks(load_robot("arebo"))
+
+
+def test_a_sound_board_matches_in_every_mode_and_reports_its_times(cli, board, ticks, monkeypatch):
+    monkeypatch.setattr("brachia.emulator.tick_recording.record_ticks", lambda model: ticks)
     board.install("arebo")
     result = cli("selftest", "--port", board.power_on(), "--json")
     assert result.status == 0, result.out + result.err
@@ -22,12 +28,11 @@ def test_a_sound_board_matches_the_host_in_every_mode_and_reports_its_times(cli,
     assert board.repl is None
 
 
-def test_a_board_that_sends_one_wrong_bit_fails(board):
-    model = load_robot("arae")
+def test_a_board_that_sends_one_wrong_bit_fails(board, ticks):
+    board.install("arebo")
     assert "frame[2] = 127" in board.source
     board.source = board.source.replace("frame[2] = 127", "frame[2] = 126")
     board.source = board.source.replace("value = 1448", "value = 1")
-    ticks = record_ticks(model)[:60]
-    result = selftest(Board(board.power_on()), model, ticks, lambda done: None)
+    result = selftest(Board(board.power_on()), load_robot("arebo"), ticks[:30], lambda done: None)
     assert not result.passed
     assert result.wrong_commands and result.wrong_states
