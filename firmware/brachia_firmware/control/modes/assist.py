@@ -44,12 +44,12 @@ def assist_as_needed(state: ptr32) -> None:
             state[at.ARRIVED] = 1
             state[at.NOTICE] = at.EVENT_ARRIVED
 
+        # The schedule keeps its own time, so a person who is ahead may slow down unhelped.
         due = state[at.PATH_AT]
         if state[at.SUPPORT] == state[at.SUPPORT_WANTED] or state[at.MODE_TICKS] > SUPPORT_WAIT:
             due += PACE
         lag = due - (near << 14)
-        lag = larger(lag, 0) if near < last else 0
-        lag = smaller(lag, FULL_LAG << 14)
+        lag = smaller(lag, FULL_LAG << 14 if near < last else 0)
         state[at.PATH_AT] = (near << 14) + lag
         due = near + (lag >> 14)
         goal = at.PATH + 3 * (smaller(due, last) & (at.PATH_CAPACITY - 1))
