@@ -19,7 +19,7 @@ from .sweep import Sweep
 
 # The shoulder's usual offset outward, forward and up, in upper arms, for each of `girdle_terms`.
 GIRDLE = np.array(
-    [[-0.019, -0.155, 0.004], [-0.033, 0.09, -0.033], [-0.04, -0.034, 0.11], [0.007, 0.037, 0.004]]
+    [[-0.04, -0.15, 0.007], [-0.038, 0.079, -0.029], [-0.038, -0.028, 0.105], [0.002, 0.04, 0.001]]
 )
 GIRDLE_SPREAD = np.array([0.035, 0.055, 0.05])  # from person to person, for each term
 REST = np.array([0.33, 0.07, -0.93, 0.04])  # the terms of an arm that rests on a table
@@ -99,7 +99,7 @@ def _fit(sweep: Sweep, person: Person, heading_error: float, girdle: float) -> F
     balance_error = np.sqrt(
         slope @ covariance[_WEIGHT : _MOMENT + 1, _WEIGHT : _MOMENT + 1] @ slope
     )
-    to_force = np.linalg.pinv(sweep.levers)
+    to_force = np.linalg.pinv(sweep.levers).astype(float)
     stray = _apply(to_force, torque * sliding)
     extra = (torque + motion - sweep.friction * sweep.sliding) * sliding
     travel = max(np.linalg.norm(sweep.velocity, axis=1).sum(), 1e-9)
@@ -189,4 +189,4 @@ def _least_squares(errors: Callable[[Array], Array], size: int) -> tuple[Array, 
         at, gain, now = at + step, now @ now - then @ then, then
         if gain < 0.01:
             break
-    return at, covariance
+    return at, covariance.astype(float)

@@ -25,7 +25,7 @@ _ASKED = {
     "cuff": ("--cuff-mm", "Elbow to the middle of the cuff in mm"),
 }
 _MILLIMETRES = {"forearm": (100, 400), "cuff": (30, 400)}
-_SIMULATED = {"side": "right", "mass": 75, "height": 1.78}
+_SIMULATED: dict[str, Any] = {"side": "right", "mass": 75, "height": 1.78}
 _SIMULATED_CUFF = 0.55  # of the forearm
 
 
