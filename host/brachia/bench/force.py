@@ -17,7 +17,7 @@ from ..emulator.protocol_sim import Serial
 from ..emulator.runtimes import most_faithful
 from ..emulator.system import Emulator
 from ..errors import InputError
-from ..model.edit import edit_robot
+from ..model.edit import Place, edit_robot
 from ..model.file import SIDES, parse_robot
 from ..model.robot import DRIVEN, Array, RobotModel
 
@@ -56,9 +56,10 @@ def measure_force(
     """Push across the limb in two random directions at each posture, by both methods."""
     if len(model.joints) < DRIVEN + 2:
         raise InputError(f"{model.name} does not sense the limb's direction. Give another robot.")
-    smooth = {("drive", index, "friction"): 0 for index in range(DRIVEN)}
+    smooth: dict[Place, float] = {("drive", index, "friction"): 0 for index in range(DRIVEN)}
     model = parse_robot(edit_robot(model, smooth), model.name)
-    random, shares = np.random.default_rng(seed), []
+    random = np.random.default_rng(seed)
+    shares: list[list[tuple[float, float]]] = []
     for done in range(postures):
         strap, person = list(_POSTURES)[done % 2], Person(75, 1.78, SIDES[done // 2 % 2])
         shares += _trials(model, person, strap, random)
@@ -113,7 +114,7 @@ def _posture(
     model: RobotModel, person: Person, strap: str, random: np.random.Generator
 ) -> tuple[list[float], Plant]:
     """A random seat and posture, clear of the soft walls and of singularities."""
-    usual = seated_for(person, model, strap).shoulder
+    usual = np.array(seated_for(person, model, strap).shoulder)
     low, high = model.ranges[:, :DRIVEN]
     for _ in range(_TRIES):
         row = [*random.uniform(*_POSTURES[strap]), 0, 0, 0]
@@ -164,4 +165,4 @@ def _across(force: Array, plant: Plant) -> Array:
 
 def _errors(asked: Array, felt: Array, plant: Plant) -> tuple[float, float]:
     error = float(np.linalg.norm(felt - _across(asked, plant)))
-    return error / FORCE, abs(felt @ _limb(plant)) / FORCE
+    return error / FORCE, abs(float(felt @ _limb(plant))) / FORCE

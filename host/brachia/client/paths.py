@@ -24,6 +24,7 @@ _SPEED_SHARE = 0.6  # of the speed limit, which leaves the servo room to catch u
 _SPACING = 0.01  # m between the points that get inverse kinematics
 _OFF_SPHERE = 0.05  # m that a pivoting segment's joint may have shifted
 _STRAIGHTEST = math.radians(25)  # the board stops pulling a little beyond this bend of the elbow
+_PROTRACTION = 0.08  # m
 _NOISE = 0.002  # m or rad by which a path that begins past a limit may stray further
 
 
@@ -62,7 +63,7 @@ class Situation:
         return self.cuff - self.length * self.direction
 
 
-def way_to(goal: ArrayLike, now: Situation) -> Array:
+def way_to(goal: Array, now: Situation) -> Array:
     """From the cuff to a point: a straight line, or an arc for a segment that pivots."""
     cuff = now.cuff
     count = int(2 * np.linalg.norm(goal - cuff) / _SPACING) + 2
@@ -72,6 +73,15 @@ def way_to(goal: ArrayLike, now: Situation) -> Array:
     joint = now.joint
     radius = np.linspace(now.length, np.linalg.norm(goal - joint), count)
     return joint + radius[:, None] * unit(line - joint)
+
+
+def drawn_in(path: Array, now: Situation) -> Array:
+    """The path, cut short where only a shoulder that came forward could have taken the cuff."""
+    if not now.person or now.pivots:
+        return path
+    spokes = path - body_frame(now.person)[0]
+    excess = np.linalg.norm(spokes, axis=1, keepdims=True) - _span(now.person, _STRAIGHTEST)
+    return path - np.clip(excess, 0, _PROTRACTION) * unit(spokes)
 
 
 def gentle_time(path: Array, now: Situation) -> float:
@@ -120,12 +130,14 @@ def check_path(path: Array, now: Situation) -> None:
         )
 
 
-def _check_reach(points: Array, person: Person, now: Situation) -> None:
-    def span(bend: float) -> float:
-        return abs(person.upper_arm + person.cuff * np.exp(1j * bend))
+def _span(person: Person, bend: float) -> float:
+    """From shoulder to cuff, with the elbow bent by an angle."""
+    return math.hypot(person.upper_arm + person.cuff * math.cos(bend), person.cuff * math.sin(bend))
 
+
+def _check_reach(points: Array, person: Person, now: Situation) -> None:
     away = np.linalg.norm(points - body_frame(person)[0], axis=1)
-    far, near = span(_STRAIGHTEST), span(math.radians(ANGLES["elbow"][1]))
+    far, near = _span(person, _STRAIGHTEST), _span(person, math.radians(ANGLES["elbow"][1]))
     advice = "for this person's arm. Choose a point within its reach."
     _refuse(away - far, points, f"is too far from the shoulder {advice}")
     _refuse(near - away, points, f"is too near the shoulder {advice}")

@@ -181,7 +181,7 @@ class Robot(Driving):
         """
         with self._one_motion():
             goal, now = values.vector("xyz", xyz, 3, -1.5, 1.5, "m"), self._situation()
-            way = way_to(goal, now)
+            way = way_to(np.array(goal), now)
             duration = gentle_time(way, now) if duration is None else duration
             points = self._timed(way, values.number("duration", duration, 0.1, 60, "s"), True)
             level = self._level(support)

@@ -71,7 +71,7 @@ def load_exercise(name_or_path: StrPath) -> Exercise:
             "forearm-on-rest, where one joint should stay still. Remove that key."
         )
     return Exercise(
-        name=file.text("name", Path(path).stem),
+        name=file.text("name", "").strip() or Path(path).stem,
         strap=strap,
         mode=file.choice("mode", MODES),
         repetitions=file.integer("repetitions", 1, MOST_REPETITIONS),

@@ -58,8 +58,8 @@ def path_between(start: Mapping[str, float], end: Mapping[str, float], now: Situ
     """One joint of a segment that pivots turns evenly; a free arm's cuff goes straight."""
     ends = np.array([[target[name] for name in STRAP_ANGLES[now.strap]] for target in (start, end)])
     if now.pivots:
-        return cuff_at(np.linspace(*ends, _POINTS), now)
-    return np.linspace(*cuff_at(ends, now), _POINTS)
+        return cuff_at(np.linspace(ends[0], ends[1], _POINTS), now)
+    return np.linspace(cuff_at(ends[0], now), cuff_at(ends[1], now), _POINTS)
 
 
 def path_to(target: Mapping[str, float], now: Situation) -> Array:

@@ -9,6 +9,7 @@ from brachia_protocol.commands import PATH_INTERVAL
 
 from ..arm.points import as_points
 from ..client.driving import POLL
+from ..client.paths import drawn_in
 from ..client.robot import Robot
 from ..client.telemetry import Samples
 from ..errors import InputError
@@ -46,10 +47,13 @@ def teach(
 
 
 def repeat(robot: Robot, taught: ArrayLike, speed: float = 1, support: float | None = None) -> None:
-    """Carry the arm to the start of a taught path and along it, at a share of the taught speed."""
+    """Carry the arm to the start of a taught path and along it, at a share of the taught speed.
+
+    Where the shoulder came forward with the arm, the robot stops short, and does not pull on it.
+    """
     (path,) = as_points(taught=taught)
     duration = max(len(path) - 1, 5) * PATH_INTERVAL / values.number("speed", speed, 0.1, 2)
-    robot.follow(path, duration, support, smooth=False)
+    robot.follow(drawn_in(path, robot._situation()), duration, support, smooth=False)
 
 
 def _smoothed(time: Array, cuff: Array) -> Array:

@@ -7,7 +7,7 @@ import pytest
 
 from brachia import InputError, Person, load_robot
 from brachia.arm.reach import cuff_pose, follow
-from brachia.client.paths import Situation, check_path, resample
+from brachia.client.paths import Situation, check_path, drawn_in, resample
 from brachia.client.person import seated_for
 from brachia.client.segment import (
     ANGLES,
@@ -67,6 +67,16 @@ def test_an_arm_that_is_straight_may_be_brought_back_but_not_pulled_further():
         check_path(resample([now.cuff, now.cuff + 0.01 * now.direction], 2, True), now)
     with pytest.raises(InputError, match="Give it more time"):
         check_path(resample([now.cuff, now.cuff - 0.15 * now.direction], 0.2, True), now)
+
+
+def test_a_taught_reach_is_cut_short_where_the_shoulder_came_forward():
+    now = posed(ARAE, Person(75, 1.78), "forearm", {"flexion": 0.8, "elbow": 1.2})
+    outward = now.cuff - now.person.shoulder
+    taught = resample([now.cuff, now.cuff + 0.25 * outward], 2, True)
+    with pytest.raises(InputError, match="too far"):
+        check_path(taught, now)
+    check_path(drawn_in(taught, now), now)
+    assert drawn_in(taught, now)[:40] == pytest.approx(taught[:40])
 
 
 @pytest.mark.parametrize("strap", ["upper-arm", "forearm-on-rest"])
