@@ -25,6 +25,7 @@ _ANGLES = ("abduction", "flexion", "rotation", "elbow")
 _APPROACH = 1.5  # s to a new pose
 _WEAK = 0.1  # of full strength, so that assistance has something to do
 _CUFF = 0.53  # of the forearm
+_START_POSE = (10, 0, 0, 90, 0, 0, 0)  # of a calibration: the forearm level and straight ahead
 _LEAN = math.radians(18)
 
 
@@ -88,9 +89,9 @@ class Simulation:
 
     def take_start_pose(self, robot: Robot, report: Callable[[], None]) -> None:
         """Stand in for the therapist, who puts the arm at the side before a calibration."""
-        self._asked = _REST
-        if robot.state.mode != "idle":
-            robot.transparent()
+        person = self._plant.person
+        self._asked = _Part("aim", through(person, [_START_POSE])) if person else _REST
+        robot.transparent()
         end = robot.time + _APPROACH + 0.5
         while robot.time < end:
             robot.wait(0.02)
