@@ -89,7 +89,7 @@ def _free_arm(robot: Robot, person: Person, tell: Callable[[float, str], None]) 
         person.height,
         person.side,
         forearm=person.forearm,
-        trunk=person.trunk,
+        trunk=round(person.trunk, 4),
         cuff=person.cuff,
         name=person.name,
     )
