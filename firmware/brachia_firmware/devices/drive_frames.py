@@ -8,6 +8,7 @@ JUMP = 1043  # 0.1 rad in a tick is four times the motor's top speed
 WRAP_MARGIN = 1311  # 2 % of the position codes
 SILENT = 3  # ticks
 NOBODY = 0x7FF  # an identifier that no drive has
+STIFFEST = 4000  # kp code
 ENTER = 0xFC
 LEAVE = 0xFD
 ENABLE_TICKS = 12  # one drive every four ticks
@@ -111,6 +112,9 @@ def pack_commands(state: ptr32, first: ptr8, second: ptr8, third: ptr8) -> None:
                 receiver = NOBODY if ticks else receiver
             elif mode == at.MODE_PROBE and (state[at.PROBE_QUIET] >> motor) & 1:
                 receiver = NOBODY
+        elif mode == at.MODE_PASSIVE:
+            # A last command must stop an arm that the robot has set moving, and drag is no harm.
+            stiffness = smaller(stiffness << 1, STIFFEST)
         state[at.SEND_TO + slot] = receiver
         if special:
             for byte in range(7):

@@ -17,7 +17,6 @@ from ..emulator.failures import FAILURES
 from ..emulator.motions import tasks
 from ..emulator.plant.poses import cuff_of, poses_of
 from ..emulator.protocol_sim import Serial
-from ..emulator.runtimes import most_faithful
 from ..emulator.system import BOOT_TICKS, Emulator
 from ..errors import FaultError, InputError, LinkError, RefusedError
 from ..model import load_robot
@@ -102,7 +101,7 @@ def run_case(case: Case) -> Outcome:
     """Draw people and postures until the robot accepts one, and run that."""
     random = Random(case.seed)
     for _ in range(20):
-        emulator = Emulator(load_robot(case.robot), most_faithful(), seed=case.seed)
+        emulator = Emulator(load_robot(case.robot), seed=case.seed)
         try:
             return _run(emulator, case, random)
         except InputError as error:
