@@ -102,19 +102,18 @@ class Controls:
         return "Calibration is done. Save the person to keep it for their next session."
 
     async def exercise(self, key: str) -> str | None:
-        exercise = await asyncio.to_thread(procedures.exercise_named, key, self.folder)
-
         def report(count: dict[str, int], **progress: Any) -> None:
             self._count = count
             self.jobs.report(**progress)
 
-        outcome = await self.jobs.run(
-            lambda: procedures.run_exercise(self.station, exercise, report),
-            {"kind": "exercise", "title": exercise.name, "fraction": 0},
-        )
-        if not outcome:
-            return None
-        return f"{exercise.name} is done: {outcome.reached} of {outcome.targets} targets reached."
+        def run() -> str:
+            # The file is read inside the job, so that a stop meanwhile is not missed.
+            exercise = procedures.exercise_named(key, self.folder)
+            report({"done": 0, "of": exercise.repetitions}, title=exercise.name)
+            done = procedures.run_exercise(self.station, exercise, report)
+            return f"{exercise.name} is done: {done.reached} of {done.targets} targets reached."
+
+        return await self.jobs.run(run, {"kind": "exercise", "title": "An exercise", "fraction": 0})
 
     async def record(self) -> None:
         await asyncio.to_thread(self.station.start_recording, self.folder.new_log())
