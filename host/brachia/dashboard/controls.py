@@ -102,8 +102,8 @@ class Controls:
         return "Calibration is done. Save the person to keep it for their next session."
 
     async def exercise(self, key: str) -> str | None:
-        def report(count: dict[str, int], **progress: Any) -> None:
-            self._count = count
+        def report(count: dict[str, int] | None = None, **progress: Any) -> None:
+            self._count = count or self._count
             self.jobs.report(**progress)
 
         def run() -> str:

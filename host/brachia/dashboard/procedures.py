@@ -69,6 +69,8 @@ def run_exercise(station: Station, exercise: therapy.Exercise, report: Report) -
             simulation.aim(now.goal, exercise)
 
     with simulation.taking_part(relaxed=passive) if simulation else nullcontext():
+        if simulation:
+            simulation.come_to_rest(station.robot, report)
         return therapy.run_exercise(station.robot, exercise, tell)
 
 

@@ -92,11 +92,16 @@ class Simulation:
         person = self._plant.person
         self._asked = _Part("aim", through(person, [_START_POSE])) if person else _REST
         robot.transparent()
-        end = robot.time + _APPROACH + 0.5
+        self.come_to_rest(robot, report)
+        self._asked = _LIMP
+
+    def come_to_rest(self, robot: Robot, report: Callable[[], None]) -> None:
+        """Let a reach end before the robot takes the arm, so that it need not catch it."""
+        moving = robot.state.mode in _FREE_MODES and robot.state.mode not in _MOTORS_OFF
+        end = robot.time + moving * (_APPROACH + 0.5)
         while robot.time < end:
             robot.wait(0.02)
             report()
-        self._asked = _LIMP
 
     def aim(self, goal: tuple[float, ...], exercise: Exercise) -> None:
         """Reach for whichever of the exercise's targets puts the cuff nearest to `goal`."""
@@ -142,4 +147,4 @@ class Simulation:
             return _REST
         if asked is None:
             return _TASKS if mode in _FREE_MODES else _LIMP
-        return _REST if asked is _LIMP and mode in _MOTORS_OFF else asked
+        return _REST if asked is _LIMP and mode in _FREE_MODES else asked
