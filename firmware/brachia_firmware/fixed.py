@@ -1,7 +1,7 @@
 """One-line fixed-point helpers. A call costs 250 instructions, so the build inlines them."""
 
 from . import layout as at
-from .viper import ptr32
+from .viper import ptr8, ptr32
 
 ONE = 1 << 15  # as a direction
 HALF = 1 << 14  # rounds a shift by 15
@@ -33,6 +33,11 @@ def older(age: int) -> int:
 def signed16(value: int) -> int:
     """The low 16 bits with their sign; for an angle, the same one within half a turn."""
     return ((value + 32768) & 65535) - 32768
+
+
+def count_in(frame: ptr8) -> int:
+    """The low 24 bits of a little-endian count."""
+    return frame[2] << 16 | frame[1] << 8 | frame[0]
 
 
 def between(low: int, high: int, part: int) -> int:

@@ -52,6 +52,7 @@ DAMPING_CODE = _words(3)  # kd, as sent
 SEND_TO = _words(3)  # CAN ids
 
 # Encoders and ADC
+USES_CAN2 = _words()
 ENCODER_REPLIES = _words()  # frames received this tick
 SENDER = _words(3)  # their CAN ids
 ENCODER_ANGLE = _words(3)  # angle, as last read
@@ -82,7 +83,8 @@ CALM_RISE = _words()  # speed: the same, averaged over 16 ms
 
 # The person
 HAS_PERSON = _words()
-SHOULDER_STAGE = _words()  # index into the tick's POSTURES
+POSTURE_WORDS = 12
+POSTURE_MEMORY = _words(POSTURE_WORDS)  # the adaptive model's filter; all 0 is a fresh start
 HEADING_COS = _words()  # direction
 HEADING_SIN = _words()
 BODY_ELBOW = _words(3)  # length, body; x and y within ±1.42 m, z within ±1 m
@@ -167,8 +169,7 @@ SENDING_END = _words()
 PATH = _words(3 * PATH_CAPACITY)  # length
 SINES = _words(641)  # direction, at 512 steps a turn for a turn and a quarter
 ROOTS = _words(272)  # the square root of (index + 1/2) × 2**22
-CRC_LOW = _words(256)  # CRC-32 of a byte that one more byte follows
-CRC_HIGH = _words(256)  # CRC-32 of a byte
+CRCS = _words(4 * 256)  # CRC-32 of a byte that 0, 1, 2 and 3 more bytes follow
 LOWEST_AT = _words(len(HIGHEST))
 HIGHEST_AT = _words(len(HIGHEST))
 NUMBERS = max(DIRECTORY[::4]) + 1
@@ -176,16 +177,16 @@ ADDRESS_OF = _words(NUMBERS)  # by a command's or block's number
 LENGTH_OF = _words(NUMBERS)  # -1 where there is none
 MODE_OF = _words(NUMBERS)
 
-# The outbox is an array of 16-bit words. A message in it has room for its header and CRC.
-SAMPLE_SLOTS = 64
-SAMPLE_SLOT = SAMPLE_HALVES + 4
+# The outbox is an array of 16-bit words. A message in it begins with its header.
+SAMPLE_SLOTS = 16
+SAMPLE_SLOT = SAMPLE_HALVES + 2
 EVENT_SLOTS = 16
-EVENT_HALVES = 5
-EVENT_SLOT = EVENT_HALVES + 4
+EVENT_HALVES = 6
+EVENT_SLOT = EVENT_HALVES + 2
 SAMPLE_RING = 0
 EVENT_RING = SAMPLE_RING + SAMPLE_SLOTS * SAMPLE_SLOT
 REPLY = EVENT_RING + EVENT_SLOTS * EVENT_SLOT
-RECORDER = REPLY + 2 * REPLY_WORDS + 6
+RECORDER = REPLY + 2 * REPLY_WORDS + 4
 DESCRIPTION = RECORDER + RECORDER_SAMPLES * RECORDED_HALVES
 
 BUILD = 0  # the build puts the hash of the source here

@@ -38,7 +38,7 @@ def fill_sines(state: ptr32) -> None:
 
 def fill_roots(state: ptr32) -> None:
     value = 1448
-    for index in range(at.CRC_LOW - at.ROOTS):
+    for index in range(at.CRCS - at.ROOTS):
         for _ in range(4):
             value = (value + ((2 * index + 1) << 21) // value) >> 1
         state[at.ROOTS + index] = value
@@ -47,7 +47,7 @@ def fill_roots(state: ptr32) -> None:
 def fill_crcs(state: ptr32) -> None:
     for byte in range(256):
         crc = byte
-        for table in (at.CRC_HIGH, at.CRC_LOW):
+        for table in range(at.CRCS, at.CRCS + 1024, 256):
             for _ in range(8):
                 crc = (crc >> 1) ^ (0xEDB88320 if crc & 1 else 0)
             state[table + byte] = (crc ^ 0x80000000) - 0x80000000

@@ -18,7 +18,7 @@ from . import layout as at
 PATIENCE_US = 100_000
 
 
-def looped(bus: int, inputs: tuple, outputs: tuple) -> pyb.CAN:
+def in_loopback(bus: int, inputs: tuple, outputs: tuple) -> pyb.CAN:
     """A controller that hears itself: `inputs` in the tick's FIFO, and `outputs` in the other."""
     can = pyb.CAN(bus, pyb.CAN.SILENT_LOOPBACK, prescaler=3, sjw=1, bs1=11, bs2=2)
     can.setfilter(0, pyb.CAN.LIST16, 0, (inputs * 4)[:4])
@@ -37,20 +37,24 @@ def wait_until(done: Any, what: str) -> None:
 class Replay:
     def __init__(self, firmware: Any, drives: tuple, encoders: tuple) -> None:
         self.state = state = firmware.new_state()
-        self.controller = controller = firmware.Controller(state, firmware.load_robot(state))
+        self.controller = firmware.Controller(state, firmware.load_robot(state))
         gc.collect()
         self.free_heap = gc.mem_free()  # type: ignore[attr-defined]
         for address in range(at.SINES):
             state[address] = 0
-        self.buses = [looped(1, (0,), drives)]
-        controller.drives.can = self.buses[0]
-        sensors = controller.sensors
+        self.buses = [in_loopback(1, (0,), drives)]
+        can = self.buses[0]
+        firmware.drive_info, firmware.drive_recv, firmware.drive_send = can.info, can.recv, can.send
         if encoders:
-            sensors.can = looped(2, encoders, (0x7FF,))
-            self.buses.append(sensors.can)
+            can = in_loopback(2, encoders, (0x7FF,))
+            self.buses.append(can)
+            firmware.encoder_info, firmware.encoder_recv = can.info, can.recv
+            firmware.encoder_send = can.send
         # The user button stands in for the inputs that a bare board leaves floating.
-        sensors.stop_open = sensors.busy = machine.Pin("C13", machine.Pin.IN, machine.Pin.PULL_DOWN)
-        self.read_spi, sensors.read_spi = sensors.read_spi, self.read_and_drop
+        button = machine.Pin("C13", machine.Pin.IN, machine.Pin.PULL_DOWN)
+        firmware.stop_open = firmware.adc_busy = button
+        self.read_spi, firmware.adc_read = firmware.adc_read, self.read_and_drop
+        self.channels = firmware.adc_words
         self.dropped = bytearray(16)
         self.armed = False
         self.took = self.last = 0
@@ -82,7 +86,7 @@ class Replay:
         for offset in range(0, len(words), 6):
             address, value = struct.unpack_from("<Hi", words, offset)
             state[address] = value
-        self.controller.sensors.channels[:] = channels
+        self.channels[:] = channels
         for bus, identifier, data in frames:
             self.buses[bus - 1].send(data, identifier)
         wait_until(self.settled, "CAN frames do not come back in loopback.")

@@ -1,8 +1,12 @@
-"""The control tick: a hard timer interrupt at 1 kHz that allocates nothing and uses no float."""
+"""The control tick: a hard timer interrupt at 1 kHz that allocates nothing and uses no float.
+
+The build writes each stage in the place of its call, so the board runs two viper functions.
+"""
 
 from time import ticks_us  # type: ignore[attr-defined]
 
 from . import layout as at
+from .control.adaptive import adaptive_shoulder
 from .control.arm import measure_arm, place_arm
 from .control.kinematics import locate_cuff
 from .control.modes.assist import assist_as_needed
@@ -14,67 +18,78 @@ from .control.modes.resist import resist_motion
 from .control.posture import along_upper_arm, fixed_torso, sagittal_plane
 from .control.statics import balance_joints
 from .control.support import weigh_arm
-from .devices.drive_bus import DriveBus
-from .devices.sensor_bus import Sensors
+from .devices.drive_bus import command_drives, hear_drives, open_drives
+from .devices.sensor_bus import hear_sensors, open_sensors
 from .link.samples import push_sample
 from .safety.checks import find_faults
 from .safety.holding import hold_still, let_move
 from .safety.limits import limit_force, limit_torques
 from .safety.supervisor import supervise
-from .viper import ptr16, ptr32
+from .viper import micropython, ptr16, ptr32
 
-# In the order of the protocol's posture models, then the one for a cuff on the upper arm.
-POSTURES = (fixed_torso, sagittal_plane, sagittal_plane, along_upper_arm)
 
-# Modes that are not here have no force of their own.
-MODES = {
-    at.MODE_PASSIVE: carry_cuff,
-    at.MODE_ASSIST: assist_as_needed,
-    at.MODE_RESIST: resist_motion,
-    at.MODE_IMPEDANCE: pull_to_target,
-    at.MODE_FORCE: apply_force,
-}
+@micropython.viper
+def observe(state: ptr32) -> None:
+    """Where the robot and the arm are, and whether anything is wrong."""
+    state[at.BEGAN] = int(ticks_us())
+    hear_drives(state)
+    hear_sensors(state)
+    locate_cuff(state)
+    if state[at.HAS_PERSON]:
+        place_arm(state)
+        if state[at.PERSON_STRAP] == at.STRAP_UPPER_ARM:
+            along_upper_arm(state)
+        elif state[at.PERSON_POSTURE] == at.POSTURE_ADAPTIVE:
+            adaptive_shoulder(state)
+        elif state[at.PERSON_POSTURE] == at.POSTURE_SAGITTAL:
+            sagittal_plane(state)
+        else:
+            fixed_torso(state)
+        measure_arm(state)
+        weigh_arm(state)
+    find_faults(state)
+
+
+@micropython.viper
+def act(state: ptr32, outbox: ptr16) -> None:
+    """The mode, the force that it wants at the cuff, and the torques within the limits."""
+    supervise(state)
+    if state[at.MODE] == at.MODE_PASSIVE:
+        carry_cuff(state)
+    elif state[at.MODE] == at.MODE_ASSIST:
+        assist_as_needed(state)
+    elif state[at.MODE] == at.MODE_RESIST:
+        resist_motion(state)
+    elif state[at.MODE] == at.MODE_IMPEDANCE:
+        pull_to_target(state)
+    elif state[at.MODE] == at.MODE_FORCE:
+        apply_force(state)
+    else:
+        move_freely(state)
+    limit_force(state)
+    balance_joints(state)
+    if state[at.MODE] > at.MODE_HOLD:
+        let_move(state)
+    else:
+        hold_still(state)
+    limit_torques(state)
+    command_drives(state)
+    push_sample(state, outbox)
+    state[at.LAST_ENDED] = int(ticks_us())
 
 
 class Controller:
-    """State is kept in attributes, since calling a closure of over five values allocates."""
+    """A class, because calling a closure of over five values allocates."""
 
     def __init__(self, state: ptr32, outbox: ptr16) -> None:
         self.state = state
         self.outbox = outbox
-        self.drives = DriveBus(state)
-        self.sensors = Sensors(state)
-        self.stage_of = [MODES.get(mode, move_freely) for mode in range(max(MODES) + 1)]
+        open_drives(state)
+        open_sensors(state)
 
     def tick(self, _timer: object) -> None:
-        state = self.state
-        state[at.BEGAN] = ticks_us()
         try:
-            self.drives.read(state)
-            self.sensors.read(state)
-            locate_cuff(state)
-            if state[at.HAS_PERSON]:
-                place_arm(state)
-                POSTURES[state[at.SHOULDER_STAGE]](state)
-                measure_arm(state)
-                weigh_arm(state)
-            find_faults(state)
-            supervise(state)
-            self.stage_of[state[at.MODE]](state)
-            limit_force(state)
-            balance_joints(state)
-        except Exception:
-            # Uncaught, this would stop the timer for good. Hold with the last good torque.
-            state[at.RAISED] = at.FAULT_TICK_ERROR
-            for motor in range(3):
-                state[at.WANTED + motor] = state[at.TORQUE + motor]
-            state[at.HANDOVER_LEFT] = 0
-            supervise(state)
-        if state[at.MODE] > at.MODE_HOLD:
-            let_move(state)
-        else:
-            hold_still(state)
-        limit_torques(state)
-        self.drives.command(state)
-        push_sample(state, self.outbox)
-        state[at.LAST_ENDED] = ticks_us()
+            observe(self.state)
+        except Exception:  # uncaught, it would stop the timer for good
+            self.state[at.RAISED] = at.FAULT_TICK_ERROR
+        act(self.state, self.outbox)

@@ -7,6 +7,10 @@ ptr8: TypeAlias = bytearray
 ptr16: TypeAlias = "array[int]"
 ptr32: TypeAlias = "array[int]"
 
+# The build writes a stage's loop over a constant range out in full. Over this, it does not: for
+# loops whose speed is not worth their size.
+looped = range
+
 _Stage = TypeVar("_Stage")
 
 

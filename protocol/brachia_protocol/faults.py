@@ -149,7 +149,7 @@ FAULTS = {
         "Hold. If it is still too hot after 5 s, lower the arm.",
     ),
     Fault.CUFF_RELEASED: Row(
-        "The cuff gathers speed along the support faster than `limits.lift`; "
+        "Outside passive mode, the cuff gathers speed along the support faster than `limits.lift`; "
         "under a light support, faster than half of that.", None,
         "The cuff shot upward, as it does when a strap opens or the arm jerks.",
         "Check the person and the straps, then clear the fault.",

@@ -1,4 +1,4 @@
-"""Messages from the board: samples, events and replies. All are made of 16-bit words."""
+"""Messages from the board: samples, events and replies. Each is a whole number of 32-bit words."""
 
 from typing import Any
 
@@ -70,7 +70,7 @@ EVENT = Struct(
     _TICK,
     _unsigned("event", COUNT, "The kind of event."),
     _unsigned("code", COUNT, "The new mode, or the fault."),
-    _unsigned("detail", COUNT, "Of a fault: motor or joint from 1, plus 256 × a drive's error."),
+    field("detail", COUNT, "Of a fault: motor or joint from 1, plus 256 × a drive's error."),
 )
 
 REPLY = Struct(

@@ -17,7 +17,7 @@ from .adaptive_fitted import (
 # Lengths here are Q13 upper arms. The filter's memory is 12 words; all 0 is a fresh start.
 UPPER_ARM = 1 << 13
 MOST_OFFSET = 1 << 27
-LAST_ELBOW = at.STATE_WORDS
+LAST_ELBOW = at.POSTURE_MEMORY
 TRUNK_OFFSET = LAST_ELBOW + 3  # Q27, each within ±1: a slow tick adds far less than a Q13 count
 LEARNT = LAST_ELBOW + 6  # Q28 xx, yy, zz, xy, xz, yz: the part of SPREAD that is known
 

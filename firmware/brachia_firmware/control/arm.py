@@ -4,8 +4,6 @@ from .. import layout as at
 from ..fixed import HALF, METRE, clamp, root, root_guess, sine
 from ..viper import micropython, ptr32
 
-ON_UPPER_ARM = 3  # the posture stage that needs no model
-
 STRAIGHT = 64 * 64  # sin² of an elbow bent by 0.1°
 
 # atan(t) ≈ t·(A − t²·(B − t²·C)) on [0, 1], within 0.04°, in angle counts.
@@ -18,10 +16,8 @@ ATAN_C = 827
 def place_arm(state: ptr32) -> None:
     """Find the elbow and wrist along the cuff's axis, and put the forearm in the body frame."""
     to_elbow = -state[at.PERSON_CUFF]
-    state[at.SHOULDER_STAGE] = state[at.PERSON_POSTURE]
     if state[at.PERSON_STRAP] == at.STRAP_UPPER_ARM:
         to_elbow += state[at.PERSON_UPPER_ARM]
-        state[at.SHOULDER_STAGE] = ON_UPPER_ARM
     to_wrist = to_elbow + state[at.PERSON_FOREARM]
     for axis in range(3):
         along = state[at.LIMB + axis]

@@ -2,7 +2,7 @@
 
 from .. import layout as at
 from ..devices.sensor_frames import FASTEST
-from ..fixed import HALF, clamp, signed16, sine
+from ..fixed import HALF, ONE, clamp, signed16, sine
 from ..viper import micropython, ptr32
 
 TOP_SPEED = (4 << 12) - 1  # three squares of this add up to under 2**30
@@ -68,7 +68,17 @@ def locate_cuff(state: ptr32) -> None:
 
         cos = state[at.ROBOT_TWIST_COS + joint]
         sin = state[at.ROBOT_TWIST_SIN + joint]
-        if sin or cos < 0:
+        if sin == ONE:  # the usual quarter turn needs no products
+            turned = zx
+            zx = -yx
+            yx = turned
+            turned = zy
+            zy = -yy
+            yy = turned
+            turned = zz
+            zz = -yz
+            yz = turned
+        elif sin or cos < 0:
             turned = (cos * yx + sin * zx + HALF) >> 15
             zx = (cos * zx - sin * yx + HALF) >> 15
             yx = turned
@@ -83,8 +93,9 @@ def locate_cuff(state: ptr32) -> None:
         first = state[at.ROBOT_MOMENT_X + joint]
         second = state[at.ROBOT_MOMENT_Y + joint]
         third = state[at.ROBOT_MOMENT_Z + joint]
-        state[at.LEVER_X + joint] = (first * xx + second * yx + third * zx + HALF) >> 15
-        state[at.LEVER_Y + joint] = (first * xy + second * yy + third * zy + HALF) >> 15
+        if first or second or third:
+            state[at.LEVER_X + joint] = (first * xx + second * yx + third * zx + HALF) >> 15
+            state[at.LEVER_Y + joint] = (first * xy + second * yy + third * zy + HALF) >> 15
 
     state[at.CUFF] = px
     state[at.CUFF + 1] = py
@@ -98,28 +109,27 @@ def locate_cuff(state: ptr32) -> None:
     vx = 0
     vy = 0
     vz = 0
-    joint = state[at.ROBOT_JOINTS]
-    while joint:
-        joint -= 1
-        zx = state[at.AXIS_X + joint]
-        zy = state[at.AXIS_Y + joint]
-        zz = state[at.AXIS_Z + joint]
-        lever_x += state[at.LEVER_X + joint]
-        lever_y += state[at.LEVER_Y + joint]
-        state[at.GRAVITY + joint] = (zx * lever_y - zy * lever_x + 2 * HALF) >> 16
-        xx = px - state[at.ORIGIN_X + joint]
-        xy = py - state[at.ORIGIN_Y + joint]
-        xz = pz - state[at.ORIGIN_Z + joint]
-        first = (zy * xz - zz * xy + HALF) >> 15
-        second = (zz * xx - zx * xz + HALF) >> 15
-        third = (zx * xy - zy * xx + HALF) >> 15
-        state[at.JACOBIAN_X + joint] = first
-        state[at.JACOBIAN_Y + joint] = second
-        state[at.JACOBIAN_Z + joint] = third
-        spin = state[at.JOINT_SPIN + joint]  # six times 1.5 m × 13,000 is under 2**31
-        vx += first * spin
-        vy += second * spin
-        vz += third * spin
+    for joint in range(5, -1, -1):
+        if joint < state[at.ROBOT_JOINTS]:
+            zx = state[at.AXIS_X + joint]
+            zy = state[at.AXIS_Y + joint]
+            zz = state[at.AXIS_Z + joint]
+            lever_x += state[at.LEVER_X + joint]
+            lever_y += state[at.LEVER_Y + joint]
+            state[at.GRAVITY + joint] = (zx * lever_y - zy * lever_x + 2 * HALF) >> 16
+            xx = px - state[at.ORIGIN_X + joint]
+            xy = py - state[at.ORIGIN_Y + joint]
+            xz = pz - state[at.ORIGIN_Z + joint]
+            first = (zy * xz - zz * xy + HALF) >> 15
+            second = (zz * xx - zx * xz + HALF) >> 15
+            third = (zx * xy - zy * xx + HALF) >> 15
+            state[at.JACOBIAN_X + joint] = first
+            state[at.JACOBIAN_Y + joint] = second
+            state[at.JACOBIAN_Z + joint] = third
+            spin = state[at.JOINT_SPIN + joint]  # six times 1.5 m × 13,000 is under 2**31
+            vx += first * spin
+            vy += second * spin
+            vz += third * spin
     vx >>= 11
     vy >>= 11
     vz >>= 11

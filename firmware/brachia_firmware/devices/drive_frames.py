@@ -2,7 +2,7 @@
 
 from .. import layout as at
 from ..fixed import beyond, clamp, larger, older, signed16, smaller
-from ..viper import micropython, ptr8, ptr32
+from ..viper import looped, micropython, ptr8, ptr32
 
 JUMP = 1043  # 0.1 rad in a tick is four times the motor's top speed
 WRAP_MARGIN = 1311  # 2 % of the position codes
@@ -18,62 +18,63 @@ DAMPING_TICKS = 50  # from the free kd to the firm one
 @micropython.viper
 def read_drives(state: ptr32, first: ptr8, second: ptr8, third: ptr8) -> None:
     """Decode this tick's replies. A reply names its drive in byte 0; identifiers vary."""
+    replies = state[at.DRIVE_REPLIES]
     frame = first
-    for slot in range(state[at.DRIVE_REPLIES]):
-        if slot == 1:
-            frame = second
-        elif slot == 2:
+    for motor in range(3):
+        sender = state[at.ROBOT_DRIVE_ID + motor]
+        heard = 1
+        if third[0] == sender and replies > 2:
             frame = third
-        sender = frame[0]
-        if sender == state[at.ROBOT_DRIVE_ID]:
-            motor = 0
-        elif sender == state[at.ROBOT_DRIVE_ID + 1]:
-            motor = 1
-        elif sender == state[at.ROBOT_DRIVE_ID + 2]:
-            motor = 2
+        elif second[0] == sender and replies > 1:
+            frame = second
+        elif first[0] == sender and replies:
+            frame = first
         else:
-            continue
-        code = frame[1] << 8 | frame[2]
-        scale = state[at.ROBOT_POSITION_SCALE + motor]  # under 2**15, like the codes it scales
-        slip = state[at.SLIP + motor]
-        if state[at.MODE] <= at.MODE_STARTING and state[at.NEXT_MODE] <= 0:
-            slip = 0
-            state[at.UNANCHORED + motor] = 0
-        elif state[at.DRIVE_AGE + motor] < SILENT:
-            step = signed16(code - state[at.POSITION_CODE + motor])
-            turned = (step * scale) >> 12
-            if beyond(turned, JUMP):
-                slip = signed16(slip + step)
+            heard = 0
+            state[at.DRIVE_AGE + motor] = older(state[at.DRIVE_AGE + motor])
+        if heard:
+            code = frame[1] << 8 | frame[2]
+            scale = state[at.ROBOT_POSITION_SCALE + motor]  # under 2**15, like the codes it scales
+            slip = state[at.SLIP + motor]
+            if state[at.MODE] <= at.MODE_STARTING and state[at.NEXT_MODE] <= 0:
+                slip = 0
+                state[at.UNANCHORED + motor] = 0
+            elif state[at.DRIVE_AGE + motor] < SILENT:
+                step = signed16(code - state[at.POSITION_CODE + motor])
+                turned = (step * scale) >> 12
+                if beyond(turned, JUMP):
+                    slip = signed16(slip + step)
+                    state[at.UNANCHORED + motor] = 1
+                    state[at.ZERO_TRUSTED] = 0
+                    state[at.SEEN] = at.FAULT_DRIVE_JUMP
+                    state[at.SEEN_DETAIL] = motor + 1
+            if code < WRAP_MARGIN or code > 65535 - WRAP_MARGIN:
                 state[at.UNANCHORED + motor] = 1
-                state[at.ZERO_TRUSTED] = 0
-                state[at.SEEN] = at.FAULT_DRIVE_JUMP
+                state[at.SEEN] = at.FAULT_DRIVE_WRAP
                 state[at.SEEN_DETAIL] = motor + 1
-        if code < WRAP_MARGIN or code > 65535 - WRAP_MARGIN:
-            state[at.UNANCHORED + motor] = 1
-            state[at.SEEN] = at.FAULT_DRIVE_WRAP
-            state[at.SEEN_DETAIL] = motor + 1
-        state[at.SLIP + motor] = slip
-        state[at.POSITION_CODE + motor] = code
-        step = signed16(code - slip - state[at.ZEROS_DRIVE + motor])
-        state[at.POSITION + motor] = state[at.ROBOT_PARK + motor] + ((step * scale + 2048) >> 12)
+            state[at.SLIP + motor] = slip
+            state[at.POSITION_CODE + motor] = code
+            step = signed16(code - slip - state[at.ZEROS_DRIVE + motor])
+            state[at.POSITION + motor] = state[at.ROBOT_PARK + motor] + (
+                (step * scale + 2048) >> 12
+            )
 
-        # Zero lies between two codes, so count in half codes; the nearest two mean "still".
-        step = (frame[3] << 5 | (frame[4] >> 4) << 1) - 4095
-        step = step * state[at.ROBOT_VELOCITY_SCALE + motor] if beyond(step, 1) else 0
-        state[at.VELOCITY + motor] = (step + 2048) >> 12
-        step = ((frame[4] & 15) << 9 | frame[5] << 1) - 4095
-        step = step * state[at.ROBOT_TORQUE_SCALE + motor]
-        state[at.MEASURED_TORQUE + motor] = (step + 2048) >> 12
+            # Zero lies between two codes, so count in half codes; the nearest two mean "still".
+            step = (frame[3] << 5 | (frame[4] >> 4) << 1) - 4095
+            step = step * state[at.ROBOT_VELOCITY_SCALE + motor] if beyond(step, 1) else 0
+            state[at.VELOCITY + motor] = (step + 2048) >> 12
+            step = ((frame[4] & 15) << 9 | frame[5] << 1) - 4095
+            step = step * state[at.ROBOT_TORQUE_SCALE + motor]
+            state[at.MEASURED_TORQUE + motor] = (step + 2048) >> 12
 
-        # A short reply leaves bytes 6 and 7 as they were, so clear them once read.
-        state[at.TEMPERATURE + motor] = frame[6]
-        state[at.DRIVE_ERROR + motor] = frame[7]
-        frame[6] = 0
-        frame[7] = 0
-        state[at.DRIVE_AGE + motor] = -1
-    state[at.DRIVE_AGE] = older(state[at.DRIVE_AGE])
-    state[at.DRIVE_AGE + 1] = older(state[at.DRIVE_AGE + 1])
-    state[at.DRIVE_AGE + 2] = older(state[at.DRIVE_AGE + 2])
+            state[at.TEMPERATURE + motor] = frame[6]
+            state[at.DRIVE_ERROR + motor] = frame[7]
+            state[at.DRIVE_AGE + motor] = 0
+    # A short reply leaves bytes 6 and 7 as they were, so clear them for the next.
+    for byte in range(6, 8):
+        first[byte] = 0
+        second[byte] = 0
+        third[byte] = 0
 
 
 @micropython.viper
@@ -87,62 +88,51 @@ def pack_commands(state: ptr32, first: ptr8, second: ptr8, third: ptr8) -> None:
     mode = state[at.MODE]
     ticks = state[at.MODE_TICKS]
     looking = state[at.NEXT_MODE] < 0
-    enabling = mode == at.MODE_STARTING and ticks < ENABLE_TICKS and ticks & 3 == 0
-    if looking:
-        enabling = False
-    frame = first
-    for slot in range(3):
-        if slot == 1:
-            frame = second
-        elif slot == 2:
-            frame = third
-        # A drive may wake with an old command, so a new one follows ENTER in the same tick.
-        motor = ticks >> 2 if enabling else slot
-        receiver = state[at.ROBOT_DRIVE_ID + motor]
-        stiffness = state[at.ROBOT_ANCHOR_CODE + motor]
-        special = 0
-        if mode <= at.MODE_PROBE:
-            if enabling and slot == 0:
-                special = ENTER
-            elif mode == at.MODE_IDLE:
-                stiffness = 0
-                special = LEAVE if state[at.NOW] & 1 else 0
-            elif looking:
-                stiffness = 0
-                receiver = NOBODY if ticks else receiver
-            elif mode == at.MODE_PROBE and (state[at.PROBE_QUIET] >> motor) & 1:
-                receiver = NOBODY
-        elif mode == at.MODE_PASSIVE:
-            # A last command must stop an arm that the robot has set moving, and drag is no harm.
-            stiffness = smaller(stiffness << 1, STIFFEST)
-        state[at.SEND_TO + slot] = receiver
-        if special:
-            for byte in range(7):
-                frame[byte] = 0xFF
-            frame[7] = special
-            continue
-
+    for motor in range(3):
         damping = state[at.DAMPING_CODE + motor]
-        free = state[at.ROBOT_FREE_CODE + motor]
+        stiffness = 0 if state[at.UNANCHORED + motor] else state[at.ROBOT_ANCHOR_CODE + motor]
         if mode <= at.MODE_HOLD:
-            firm = state[at.ROBOT_FIRM_CODE + motor]
-            damping += firm // DAMPING_TICKS + 1
-            damping = firm if looking else smaller(damping, firm)
-        elif damping != free:
+            limit = state[at.ROBOT_FIRM_CODE + motor]
+            damping += limit // DAMPING_TICKS + 1
+            if looking or damping > limit:
+                damping = limit
+            if looking or mode == at.MODE_IDLE:
+                stiffness = 0
+        else:
             damping -= (damping >> 5) + 1
-            damping = larger(damping, free)
+            damping = larger(damping, state[at.ROBOT_FREE_CODE + motor])
+            if mode == at.MODE_PASSIVE:
+                # A last command must stop an arm that the robot moves, and drag is no harm here.
+                stiffness = smaller(stiffness << 1, STIFFEST)
         state[at.DAMPING_CODE + motor] = damping
-        if state[at.UNANCHORED + motor]:
-            stiffness = 0
         # Torque is within ±100 N·m (2**14.7) and the gain under 2**16.
-        torque = (state[at.TORQUE + motor] * state[at.ROBOT_TORQUE_GAIN + motor]) >> 15
-        torque = 2048 + clamp(torque, 2047)
-        position = state[at.POSITION_CODE + motor]
-        frame[0] = position >> 8
-        frame[1] = position & 255
+        torque = state[at.TORQUE + motor] * state[at.ROBOT_TORQUE_GAIN + motor]
+        torque = (torque + state[at.ROBOT_TORQUE_BIAS + motor]) >> 15
+        torque = clamp(torque, 2047)
+        frame = first if motor == 0 else second if motor == 1 else third
+        frame[0] = state[at.POSITION_CODE + motor] >> 8
+        frame[1] = state[at.POSITION_CODE + motor] & 255
         frame[2] = 0x7F  # velocity code 2047, half a code below zero
         frame[3] = 0xF0 | stiffness >> 8
         frame[4] = stiffness & 255
         frame[5] = damping >> 4
-        frame[6] = (damping & 15) << 4 | torque >> 8
+        frame[6] = (damping & 15) << 4 | (torque + 2048) >> 8
         frame[7] = torque & 255
+        state[at.SEND_TO + motor] = state[at.ROBOT_DRIVE_ID + motor]
+
+    if mode == at.MODE_PROBE or (looking and ticks):
+        for motor in looped(3):
+            if looking or (state[at.PROBE_QUIET] >> motor) & 1:
+                state[at.SEND_TO + motor] = NOBODY
+    elif mode == at.MODE_IDLE and state[at.NOW] & 1:
+        for byte in looped(8):
+            first[byte] = second[byte] = third[byte] = 0xFF if byte < 7 else LEAVE
+    elif mode == at.MODE_STARTING and not looking and ticks < ENABLE_TICKS and not ticks & 3:
+        # A drive may wake with an old command, so a new one follows ENTER in the same tick.
+        motor = ticks >> 2
+        frame = first if motor == 0 else second if motor == 1 else third
+        for byte in looped(8):
+            second[byte] = third[byte] = frame[byte]
+            first[byte] = 0xFF if byte < 7 else ENTER
+        for slot in looped(3):
+            state[at.SEND_TO + slot] = state[at.ROBOT_DRIVE_ID + motor]

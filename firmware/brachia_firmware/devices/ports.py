@@ -22,10 +22,6 @@ def open_can(bus: int, identifiers: tuple[int, ...]) -> pyb.CAN:
     return can
 
 
-def receive_slots(frames: tuple[bytearray, ...]) -> list:
-    """For each count of waiting frames, the lists that CAN.recv() fills without allocating.
-
-    recv() ignores a view's offset, so each frame needs a bytearray of its own.
-    """
-    slots = [[0, 0, 0, 0, memoryview(frame)] for frame in frames]
-    return [slots[:count] for count in range(4)]
+def receive_slot(frame: bytearray) -> list:
+    """What CAN.recv() fills without allocating. It ignores a view's offset, so no slices."""
+    return [0, 0, 0, 0, memoryview(frame)]

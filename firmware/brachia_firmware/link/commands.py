@@ -2,7 +2,7 @@
 
 from .. import layout as at
 from ..fixed import smaller
-from ..viper import micropython, ptr16, ptr32
+from ..viper import looped, micropython, ptr16, ptr32
 
 # What check_command leaves to do.
 NOTHING = 0
@@ -117,6 +117,8 @@ def commit_command(state: ptr32) -> int:
         state[at.SAMPLE_WAIT] = 0
     elif kind == at.KIND_PERSON:
         state[at.HAS_PERSON] = 1
+        for word in range(at.POSTURE_WORDS):
+            state[at.POSTURE_MEMORY + word] = 0
         for word in range(state[at.LENGTH_OF + at.KIND_RANGE]):
             state[at.BODY_RANGE + word] = 0  # the last person's range is not this one's
     elif kind == at.KIND_ZEROS:
@@ -127,7 +129,7 @@ def commit_command(state: ptr32) -> int:
         if not first:
             state[at.PATH_TOTAL] = state[at.POINTS_TOTAL]
         address = at.PATH + 3 * (first & (at.PATH_CAPACITY - 1))
-        for word in range(3 * at.PATH_BATCH):
+        for word in looped(3 * at.PATH_BATCH):
             state[address + word] = state[at.POINTS_XYZ + word]
         first += at.PATH_BATCH
         state[at.PATH_LOADED] = smaller(first, state[at.PATH_TOTAL])

@@ -37,7 +37,7 @@ def take_frame(state: ptr32, received: ptr8) -> int:
                 continue
             byte = 0  # every later block stands for a zero
         if size < TOO_LONG:
-            crc = ((crc >> 8) & 0xFFFFFF) ^ state[at.CRC_HIGH + ((crc ^ byte) & 255)]
+            crc = ((crc >> 8) & 0xFFFFFF) ^ state[at.CRCS + ((crc ^ byte) & 255)]
             word = at.FRAME + (size >> 2)
             state[word] = ((state[word] >> 8) & 0xFFFFFF) | (((byte ^ 128) - 128) << 24)
             size += 1
@@ -49,10 +49,8 @@ def take_frame(state: ptr32, received: ptr8) -> int:
 
 
 @micropython.viper
-def encode_next(state: ptr32, outbox: ptr16, sending: ptr8) -> int:
-    """Return the bytes left to send; with none, first frame a reply, an event or a sample."""
-    if state[at.SENDING_AT] != state[at.SENDING_END]:
-        return state[at.SENDING_END] - state[at.SENDING_AT]
+def encode_next(state: ptr32, outbox: ptr16, sending: ptr8) -> None:
+    """Frame the most urgent message of the outbox: a reply, else an event, else a sample."""
     tail = 0  # the ring's tail to move on, once its slot has been read
     following = 0
     if state[at.REPLY_HALVES]:
@@ -70,36 +68,40 @@ def encode_next(state: ptr32, outbox: ptr16, sending: ptr8) -> int:
         tail = at.SAMPLE_TAIL
         following = (state[tail] + 1) & (at.SAMPLE_SLOTS - 1)
     else:
-        return 0
+        return
 
+    # Four bytes at a time, since a turn of a loop costs viper as much as the work in it; the last
+    # four are the CRC. Byte 0 stays zero, to end any text that the REPL printed. A frame is one
+    # COBS block at most, so each zero simply becomes the distance to the next.
     crc = -1
-    for index in range(start, end):
-        crc ^= outbox[index]
-        low = state[at.CRC_LOW + (crc & 255)]
-        crc = ((crc >> 16) & 65535) ^ low ^ state[at.CRC_HIGH + ((crc >> 8) & 255)]
-    outbox[end] = (crc & 65535) ^ 65535
-    outbox[end + 1] = ((crc >> 16) & 65535) ^ 65535
-
-    # Byte 0 stays zero, to end any text that the REPL printed. A frame is one COBS block at most,
-    # so each zero simply becomes the distance to the next.
     last_zero = 1
     place = 2
-    for index in range(start, end + 2):
-        half = outbox[index]
-        if half & 255:
-            sending[place] = half & 255
+    while start <= end:
+        if start != end:
+            low = outbox[start]
+            high = outbox[start + 1]
+            crc = (
+                state[((crc ^ low) & 255) + (at.CRCS + 768)]
+                ^ state[(((crc ^ low) >> 8) & 255) + (at.CRCS + 512)]
+                ^ state[(((crc >> 16) ^ high) & 255) + (at.CRCS + 256)]
+                ^ state[(((crc >> 24) ^ (high >> 8)) & 255) + at.CRCS]
+            )
         else:
-            sending[last_zero] = place - last_zero
-            last_zero = place
-        if half > 255:
-            sending[place + 1] = half >> 8
-        else:
-            sending[last_zero] = place + 1 - last_zero
-            last_zero = place + 1
-        place += 2
+            low = (crc & 65535) ^ 65535
+            high = ((crc >> 16) & 65535) ^ 65535
+        for index in range(4):
+            byte = (
+                (high if index >> 1 else low) >> 8 if index & 1 else (high if index else low) & 255
+            )
+            if byte:
+                sending[place + index] = byte
+            else:
+                sending[last_zero] = place + index - last_zero
+                last_zero = place + index
+        start += 2
+        place += 4
     sending[last_zero] = place - last_zero
     sending[place] = 0
     state[at.SENDING_AT] = 0
     state[at.SENDING_END] = place + 1
     state[tail] = following
-    return place + 1

@@ -49,7 +49,8 @@ def find_faults(state: ptr32) -> None:
     state[at.CALM_RISE] += (rise + 8) >> 4
     if mode > at.MODE_HOLD and state[at.SUPPORT]:
         # A light support throws an empty cuff less hard, so the limit falls with it, to half.
-        if speed > 0 and rise > state[at.ROBOT_LIFT_LIMIT] >> 1:
+        # The passive servo keeps one on its path, and may rightly lift a falling arm as sharply.
+        if speed > 0 and rise > state[at.ROBOT_LIFT_LIMIT] >> 1 and mode != at.MODE_PASSIVE:
             carried = (((state[at.SUPPORT] * state[at.PERSON_WEIGHT]) >> 14) * sine) >> 14
             limit = state[at.ROBOT_LIFT_LIMIT] * smaller(carried, HEAVY_SUPPORT)
             if carried > LIGHT_SUPPORT and rise * HEAVY_SUPPORT > limit:

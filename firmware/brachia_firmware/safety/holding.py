@@ -3,7 +3,7 @@
 from .. import layout as at
 from ..devices.drive_frames import ENABLE_TICKS
 from ..fixed import beyond, clamp, larger
-from ..viper import micropython, ptr32
+from ..viper import looped, micropython, ptr32
 from .supervisor import HANDOVER_TICKS
 
 STIFFNESS = 7  # torque counts an angle count: 285 N·m/rad
@@ -22,7 +22,7 @@ def hold_still(state: ptr32) -> None:
     mode = state[at.MODE]
     rested = state[at.RESTED] + 1
     reach = state[at.ROBOT_HOLD_TORQUE] // STIFFNESS
-    for motor in range(3):
+    for motor in looped(3):
         position = state[at.POSITION + motor]
         carry = state[at.CARRY + motor]
         stretch = state[at.ANCHOR + motor] - position

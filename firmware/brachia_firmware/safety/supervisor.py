@@ -158,12 +158,12 @@ def supervise(state: ptr32) -> None:
     if mode != at.MODE_STARTING:
         state[at.NEXT_MODE] = 0
     if mode > at.MODE_HOLD:
-        if before <= at.MODE_HOLD:
-            # Whatever the hold carried fades out while the support ramps in from nothing.
-            state[at.SUPPORT] = 0
-            state[at.SUPPORT_FLOOR] = 0
-            state[at.HANDOVER_LEFT] = HANDOVER_TICKS
-        elif before == at.MODE_PASSIVE and not repeated:
+        if before <= at.MODE_HOLD or (before == at.MODE_PASSIVE and not repeated):
+            # Whatever the hold or the servo carried fades out. Support that is not all in yet
+            # ramps in again from nothing, so that the two always add up to the load.
+            if before <= at.MODE_HOLD or state[at.HANDOVER_LEFT]:
+                state[at.SUPPORT] = 0
+                state[at.SUPPORT_FLOOR] = 0
             state[at.HANDOVER_LEFT] = HANDOVER_TICKS
         if before != at.MODE_PASSIVE or not repeated:
             for axis in range(3):

@@ -5,6 +5,7 @@ import numpy as np
 from brachia_firmware import layout as at
 from brachia_protocol.fields import ANGLE, FORCE, LENGTH, TORQUE
 
+from ..emulator.runtimes import open_runtime
 from ..emulator.system import Emulator
 from ..model.robot import DRIVEN, RobotModel
 
@@ -19,7 +20,7 @@ def measure_accuracy(
     Poses are drawn evenly from every joint's range, each with a load in a random direction.
     """
     random = np.random.default_rng(0)
-    emulator = Emulator(model, runtime)
+    emulator = Emulator(model, open_runtime(runtime, fused=False))
     stages, state = emulator.firmware.names, emulator.firmware.state  # type: ignore[attr-defined]
     frames = [stages.get("bytearray", bytearray)(8) for _ in range(DRIVEN)]
     spans = np.array([drive.position_span for drive in model.drives])

@@ -1,27 +1,33 @@
 """Counts the Thumb instructions of each tick and of the main loop's passes.
 
-Stages are executed and counted. Bytecode cannot be, so it is charged by the operation, at prices
-measured on MicroPython 1.28 for Cortex-M4.
+Viper code is executed and counted. Bytecode, and what viper asks of MicroPython itself, cannot be,
+so they are charged by the operation.
 """
 
 import ast
 import sys
+from array import array
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from types import FrameType
 from typing import Any
 
 from ..board.linker import link
+from ..emulator import chip
 from ..emulator.chip.mcu import Mcu
-from ..emulator.runtimes import cortex_m4, cpython
+from ..emulator.runtimes import cortex_m4, cpython, services
 
-CALL = 265  # a whole call with one argument, measured with its loop
+# Measured on MicroPython 1.28: a divide takes 39 instructions, a multiply in a bytecode loop 573
+# for its 12 operations, and a call to a viper function 228 to 265. At these prices that call, with
+# its look-up, two conversions, its loop and its entry, comes to 280.
 DIVIDE = 39
-OPERATION = 48  # a multiply in a bytecode loop takes 573 instructions in 12 operations
-_CALL_EXTRA = CALL - 3 * OPERATION  # its line already pays for the name, argument and call
+OPERATION = 48  # of bytecode; or a look-up, conversion or subscript that viper asks for
+CALL = 2 * OPERATION
+_PRICES = {services.DIVIDE: DIVIDE, services.CALL: CALL}
 
+_FAKES = chip.__path__[0]
 _ONE_OPERATION = (
     ast.Name | ast.Constant | ast.Attribute | ast.Subscript | ast.Call | ast.Tuple
     | ast.BinOp | ast.UnaryOp | ast.Compare | ast.BoolOp
@@ -36,10 +42,10 @@ def _operations(node: ast.AST) -> int:
 
 
 @cache
-def operations_by_line() -> dict[int, int]:
+def operations_by_line(fused: bool) -> dict[int, int]:
     """The loads, stores, operators, calls and jumps on each line of the linked firmware."""
     lines = {}
-    for node in ast.walk(ast.parse(link().source)):
+    for node in ast.walk(ast.parse(link(fused=fused).source)):
         if isinstance(node, ast.If | ast.While):
             lines[node.lineno] = 1 + _operations(node.test)
         elif isinstance(node, ast.For):
@@ -55,9 +61,9 @@ def operations_by_line() -> dict[int, int]:
 class Cost:
     """Of one tick, or of the main loop in one millisecond."""
 
-    stages: Counter[str] = field(default_factory=Counter)  # with their calls and divides
+    stages: Counter[str] = field(default_factory=Counter)  # with what they ask of MicroPython
     bytecode: Counter[str] = field(default_factory=Counter)
-    as_bytecode: Counter[str] = field(default_factory=Counter)  # an estimate, for each stage
+    as_bytecode: Counter[str] = field(default_factory=Counter)  # of unfused stages: an estimate
     pyb_calls: int = 0
     passes: int = 0
 
@@ -69,14 +75,14 @@ class Cost:
 class MeteredFirmware(cortex_m4.Firmware):
     """While `costs` is a list, each millisecond appends its (tick, main loop) pair of costs."""
 
-    def __init__(self, mcu: Mcu) -> None:
-        super().__init__(mcu)
+    def __init__(self, mcu: Mcu, fused: bool = True) -> None:
+        super().__init__(mcu, fused)
         self.costs: list[tuple[Cost, Cost]] | None = None
-        self._mcu = mcu
+        self._mcu, self._fused = mcu, fused
         self._cost: Cost | None = None
-        self._plain = cpython.load(mcu.modules())
-        for name in cortex_m4.compiled_stages():
-            self.replace(name, self._metered_stage(name, self.names[name]))
+        self._plain = cpython.load(mcu.modules(), fused=fused)
+        for name in self.stages:
+            self.names[name] = self._metered_stage(name, self.names[name])
 
     def start(self) -> Callable[[], int] | None:
         run_once = super().start()
@@ -94,7 +100,7 @@ class MeteredFirmware(cortex_m4.Firmware):
             self._cost, outer = self.costs[-1][half], sys.gettrace()
             self._cost.passes += 1
             self.core.count(True)
-            sys.settrace(self._trace_glue)
+            sys.settrace(self._trace_bytecode)
             try:
                 return function(*arguments)
             finally:
@@ -104,39 +110,54 @@ class MeteredFirmware(cortex_m4.Firmware):
 
         return metered
 
-    def _trace_glue(self, frame: FrameType, event: str, _: Any) -> Any:
+    def _trace_bytecode(self, frame: FrameType, event: str, _: Any) -> Any:
         assert self._cost
-        code = frame.f_code
+        code, caller = frame.f_code, frame.f_back and frame.f_back.f_code
         if code.co_filename == cpython.FILENAME:
-            extra = _CALL_EXTRA if event == "call" else 0
-            self._cost.bytecode[code.co_qualname] += extra + _line_cost(frame, event)
-            return self._trace_glue
-        from_firmware = frame.f_back and frame.f_back.f_code.co_filename == cpython.FILENAME
-        self._cost.pyb_calls += bool(from_firmware) and code.co_filename != __file__
+            entry = CALL if event == "call" else 0
+            self._cost.bytecode[code.co_qualname] += entry + _line_cost(frame, event, self._fused)
+            return self._trace_bytecode
+        if (
+            caller
+            and caller.co_filename == cpython.FILENAME
+            and code.co_filename.startswith(_FAKES)
+        ):
+            self._cost.pyb_calls += 1
         return None
 
     def _metered_stage(self, name: str, compiled: Callable) -> Callable:
-        def stage(*buffers: Any) -> int:
+        def stage(*buffers: Any) -> Any:
             cost, core = self._cost, self.core
             if cost is None:
                 return compiled(*buffers)
-
-            def trace_plain(frame: FrameType, event: str, _: Any) -> Any:
-                cost.as_bytecode[name] += _line_cost(frame, event)
-                return trace_plain
-
-            copies = [memoryview(bytearray(buffer)).cast(buffer.format) for buffer in buffers]
-            sys.settrace(trace_plain)
-            self._plain[name](*copies)
             sys.settrace(None)
-            core.executed = core.divides = 0
+            if not self._fused:
+                cost.as_bytecode[name] += self._estimate(name, buffers)
+            core.executed = 0
+            core.served.clear()
             result = compiled(*buffers)
-            sys.settrace(self._trace_glue)
-            cost.stages[name] += core.executed + DIVIDE * core.divides + _CALL_EXTRA
+            asked = sum(_PRICES.get(kind, OPERATION) * n for kind, n in core.served.items())
+            cost.stages[name] += core.executed + asked + CALL - OPERATION
+            cost.pyb_calls += core.served[services.CALL]
+            sys.settrace(self._trace_bytecode)
             return result
 
         return stage
 
+    def _estimate(self, name: str, buffers: Sequence[memoryview]) -> int:
+        """What the stage would be charged as bytecode, from a run on copies of its buffers."""
+        lines = []
 
-def _line_cost(frame: FrameType, event: str) -> int:
-    return OPERATION * operations_by_line().get(frame.f_lineno, 0) if event == "line" else 0
+        def trace(frame: FrameType, event: str, _: Any) -> Any:
+            lines.append(_line_cost(frame, event, fused=False))
+            return trace
+
+        copies = [array(buffer.format, buffer.tobytes()) for buffer in buffers]
+        sys.settrace(trace)
+        self._plain[name](*copies)
+        sys.settrace(None)
+        return sum(lines)
+
+
+def _line_cost(frame: FrameType, event: str, fused: bool) -> int:
+    return OPERATION * operations_by_line(fused).get(frame.f_lineno, 0) if event == "line" else 0

@@ -1,8 +1,8 @@
 """The cost of the tick in every mode, with every limit acting at once, and its accuracy."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,89 +29,92 @@ BUDGET = {
 _WINDOW = 0.018  # s, which covers the ticks that take turns at slow work
 _PERSON = Person(75, 1.78, cuff=0.17)  # off the balance point, so that no term is zero
 
-Row = tuple[str, Cost, Cost]  # the mode, its tick, and the main loop in that millisecond
+
+class Row(NamedTuple):
+    """One millisecond."""
+
+    mode: str
+    tick: Cost
+    loop: Cost
 
 
 def measure_tick(
-    robots: Sequence[RobotModel], poses: int = 2000, progress: Callable[[float], None] | None = None
+    robots: Sequence[RobotModel],
+    poses: int = 2000,
+    profile: bool = True,
+    progress: Callable[[float], None] = lambda fraction: None,
 ) -> dict[str, Any]:
-    rows: list[Row] = []
-    modes, errors = [], []
-    for done, model in enumerate(robots, 1):
-        own = list(_run_every_mode(model))
-        rows += own
-        for mode in dict.fromkeys(row[0] for row in own):
-            ticks = [tick for name, tick, _ in own if name == mode]
-            modes.append(
-                {
-                    "robot": model.name,
-                    "mode": mode,
-                    "instructions": max(tick.total for tick in ticks),
-                    "pyb_calls": max(tick.pyb_calls for tick in ticks),
-                }
-            )
-        errors.append(measure_accuracy(model, poses))
-        if progress:
-            progress(done / len(robots))
-
-    worst = max((tick for _, tick, _ in rows), key=lambda cost: cost.total)
-    loops = [loop for *_, loop in rows]
-    streaming = max(filter(_only_streams, loops), key=lambda cost: cost.total)
-    position_error, torque_error = np.max(errors, axis=0)
-    result = {
-        "worst_instructions": worst.total,
-        "worst_instructions_with_link": worst.total + streaming.total,
-        "position_error_mm": round(1000 * position_error, 3),
-        "torque_error_nm": round(torque_error, 4),
-        "pyb_calls": worst.pyb_calls,
-        "link_pyb_calls": streaming.pyb_calls,
-        "link_instructions_with_command": max(loop.total for loop in loops),
-        "bytecode_baseline_estimate": worst.as_bytecode.total() + worst.bytecode.total(),
-        "modes": modes,
-        "stages": _profile([worst, streaming], "stages"),
-        "bytecode": _profile([worst, streaming], "bytecode"),
-        "charges": {"call": CALL, "divide": DIVIDE, "bytecode_operation": OPERATION},
+    runs = []
+    for model in robots:
+        runs.append(_run_every_mode(model, fused=True))
+        progress(len(runs) / (len(robots) + 1))
+    rows = [row for run in runs for row in run]
+    worst = max(rows, key=lambda row: row.tick.total)
+    streaming = max((row for row in rows if _only_streams(row.loop)), key=lambda r: r.loop.total)
+    position_error, torque_error = np.max([measure_accuracy(m, poses) for m in robots], axis=0)
+    result: dict[str, Any] = {
+        "worst_instructions": worst.tick.total,
+        "worst_instructions_with_link": worst.tick.total + streaming.loop.total,
+        "position_error_mm": round(1000 * float(position_error), 3),
+        "torque_error_nm": round(float(torque_error), 4),
+        "pyb_calls": max(row.tick.pyb_calls for row in rows),
+        "link_pyb_calls": streaming.loop.pyb_calls,
+        "link_instructions_with_command": max(row.loop.total for row in rows),
+        "modes": [
+            {
+                "robot": model.name,
+                "mode": mode,
+                "instructions": max(row.tick.total for row in run if row.mode == mode),
+                "pyb_calls": max(row.tick.pyb_calls for row in run if row.mode == mode),
+            }
+            for model, run in zip(robots, runs, strict=True)
+            for mode in dict.fromkeys(row.mode for row in run)
+        ],
+        "bytecode": dict(worst.tick.bytecode + streaming.loop.bytecode),
+        "charges": {"call": CALL, "divide": DIVIDE, "operation": OPERATION},
     }
+    if profile:
+        # The run is repeatable, so the same tick comes again with its stages apart.
+        model, run = next((m, run) for m, run in zip(robots, runs, strict=True) if worst in run)
+        apart = _run_every_mode(model, fused=False)[run.index(worst)].tick
+        result["stages"] = [
+            {"name": name, "instructions": count, "as_bytecode_estimate": apart.as_bytecode[name]}
+            for name, count in apart.stages.items()
+        ]
+        result["bytecode_baseline_estimate"] = (apart.as_bytecode + apart.bytecode).total()
+    progress(1)
     return result | {"passed": all(result[key] <= most for key, most in BUDGET.items())}
 
 
 def _only_streams(loop: Cost) -> bool:
-    """One sample and perhaps a heartbeat, with no command to answer and no event to tell."""
-    return "write_reply" not in loop.stages and loop.passes == 1
+    """One sample, with no frame to read and no event to tell."""
+    return "take_frame" not in loop.stages and loop.passes == 1
 
 
-def _profile(costs: Sequence[Cost], kind: str) -> list[dict[str, Any]]:
-    rows = []
-    for place, cost in zip(("tick", "link"), costs, strict=True):
-        counts: Counter[str] = getattr(cost, kind)
-        for name, instructions in counts.items():
-            row = {"name": name, "in": place, "instructions": instructions}
-            rows.append(row | {"as_bytecode_estimate": cost.as_bytecode[name] or instructions})
-    return rows
-
-
-def _run_every_mode(model: RobotModel) -> Iterator[Row]:
-    emulator = Emulator(model, MeteredFirmware)
+def _run_every_mode(model: RobotModel, fused: bool) -> list[Row]:
+    emulator = Emulator(model, partial(MeteredFirmware, fused=fused))
     firmware = emulator.firmware
     assert isinstance(firmware, MeteredFirmware)
     emulator.seat(_PERSON)
     robot = connect(Serial(emulator=emulator))
-    link, modes = robot._link, []
+    link = robot._link
+    modes: list[str] = []
+    rows: list[Row] = []
 
     def metered(name: str, **fields: Any) -> None:
         """Count a command's first ticks, and some more once its mode is under way."""
         for later in (False, True):
-            firmware.costs = costs = []
+            costs: list[tuple[Cost, Cost]] = []
+            firmware.costs = costs
             before = len(modes)
-            with robot.listen(lambda samples: modes.extend(samples["mode"])):
+            with robot.listen(lambda samples: modes.extend(samples["mode"].tolist())):
                 if not later:
                     link.command(name, **fields)
                 robot.wait(_WINDOW, check=False)
             firmware.costs = None
-            rows.extend((mode, *cost) for mode, cost in zip(modes[before:], costs, strict=True))
+            rows.extend(Row(mode, *cost) for mode, cost in zip(modes[before:], costs, strict=True))
             robot.wait(0 if later else 0.55, check=False)
 
-    rows: list[Row] = []
     try:
         robot.set_person(_PERSON)
         metered("stream", every=1)
@@ -142,9 +145,9 @@ def _run_every_mode(model: RobotModel) -> Iterator[Row]:
     finally:
         link.close()
         emulator.close()
-    if missed := {mode.word for mode in Mode} - {row[0] for row in rows}:
+    if missed := {mode.word for mode in Mode} - {row.mode for row in rows}:
         raise BrachiaError(f"The benchmark never reached these modes: {', '.join(sorted(missed))}.")
-    return iter(rows)
+    return rows
 
 
 def _make_every_limit_act(robot: Robot, state: Any) -> None:

@@ -99,12 +99,15 @@ def _link(model: RobotModel, index: int) -> dict[str, float]:
 
 
 def _drive(model: RobotModel, drive: Drive) -> dict[str, float]:
+    # A drive rounds its position down, so the anchor pulls back by half a code on average.
+    pull = ANCHOR_STIFFNESS * drive.position_span / 65535
     return {
         "drive_id": drive.id,
         "position_scale": 2 * drive.position_span / 65535 / ANGLE.scale * 2**12,
         "velocity_scale": drive.velocity_span / 4095 / SPIN.scale * 2**12,
         "torque_scale": drive.torque_span / 4095 / TORQUE.scale * 2**12,
         "torque_gain": 4095 / (2 * drive.torque_span) * TORQUE.scale * 2**15,
+        "torque_bias": 4095 / (2 * drive.torque_span) * pull * 2**15,
         "anchor_code": ANCHOR_STIFFNESS / drive.kp_span * 4095,
         "free_code": FREE_DAMPING / drive.kd_span * 4095,
         "firm_code": min(FIRM_DAMPING / drive.kd_span, 1) * 4095,

@@ -5,15 +5,15 @@ instructions. So the source uses names and small functions freely, and this pass
 """
 
 import ast
-import copy
 import hashlib
 import importlib
 import importlib.util
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from types import ModuleType
 from typing import Any
+
+from .folding import Folder, Inliner, Unroller, is_stage
 
 PACKAGE = "brachia_firmware"
 _HELPERS = f"{PACKAGE}.fixed"
@@ -27,29 +27,36 @@ class Linked:
 
 
 @cache
-def link(entry: str = "entry") -> Linked:
-    """The firmware as one module: `entry` and all that it imports."""
-    unstamped = _Linker(0).join(entry)
-    build = int.from_bytes(hashlib.sha256(unstamped.encode()).digest()[:4], "big") >> 2
-    return Linked(_Linker(build).join(entry), build)
+def link(entry: str = "entry", fused: bool = True) -> Linked:
+    """The firmware as one module: `entry` and all that it imports.
 
-
-def is_stage(node: ast.AST) -> bool:
-    """Whether this is a viper function."""
-    return isinstance(node, ast.FunctionDef) and bool(node.decorator_list)
+    It is flashed `fused`. Unfused, each stage stays a function that can be tested and counted by
+    itself, and those that call others are left as plain Python.
+    """
+    source = _Linker().join(entry, fused)
+    build = int.from_bytes(hashlib.sha256(source.encode()).digest()[:4], "big") >> 2
+    return Linked(source.replace("at.BUILD", str(build)), build)
 
 
 class _Linker:
-    def __init__(self, build: int) -> None:
-        self.build = build
+    def __init__(self) -> None:
         self.scopes: dict[str, dict[str, Any]] = {}  # of each module: what its names fold to
         self.imports = {"import micropython"}
         self.body: list[ast.stmt] = []
         self.defined: set[str] = set()
 
-    def join(self, entry: str) -> str:
+    def join(self, entry: str, fused: bool) -> str:
         self.add(f"{PACKAGE}.{entry}")
-        body = ast.unparse(ast.fix_missing_locations(ast.Module(self.body, [])))
+        stages = {node.name: node for node in self.body if is_stage(node)}
+        inliner = Inliner(stages)
+        for stage in stages.values():
+            if any(isinstance(part, ast.Expr) for part in ast.walk(stage)):
+                if fused:
+                    inliner.visit(stage)
+                else:
+                    stage.decorator_list = []
+        kept = [node for node in self.body if getattr(node, "name", "") not in inliner.inlined]
+        body = ast.unparse(ast.fix_missing_locations(ast.Module(kept, [])))
         return "\n".join([*sorted(self.imports), body, ""])
 
     def add(self, name: str) -> dict[str, Any]:
@@ -62,16 +69,19 @@ class _Linker:
             if isinstance(node, ast.ImportFrom | ast.Import):
                 self._import(node, spec.parent or "", scope)
                 continue
-            node = _Folder(scope, self.build).visit(node)
-            defines = node.targets[0].id if isinstance(node, ast.Assign) else node.name  # type: ignore[attr-defined]
+            if isinstance(node, ast.AnnAssign):  # declares a global for mypy
+                continue
+            node = Folder(scope).visit(node)
+            defines = _defined_by(node)
             if name == _HELPERS and isinstance(node, ast.FunctionDef):
-                scope[defines] = node
-            elif isinstance(node, ast.Assign) and (value := _constant(node.value)) is not None:
-                scope[defines] = value
+                scope[node.name] = node
+            elif defines[0].isupper() and isinstance(node, ast.Assign):
+                assert isinstance(node.value, ast.Constant), f"{defines[0]} is not constant"
+                scope[defines[0]] = node.value.value
             else:
-                assert defines not in self.defined, f"the firmware defines {defines} twice"
-                self.defined.add(defines)
-                self.body.append(node)
+                assert self.defined.isdisjoint(defines), f"the firmware defines {defines} twice"
+                self.defined.update(defines)
+                self.body.append(Unroller().visit(node) if is_stage(node) else node)
         return scope
 
     def _import(self, node: ast.ImportFrom | ast.Import, parent: str, scope: dict) -> None:
@@ -92,70 +102,8 @@ class _Linker:
                 scope[alias.name] = self.scopes[origin][alias.name]
 
 
-def _constant(node: ast.expr) -> Any:
-    """The value of an expression that has no names left in it, or None."""
-    if any(isinstance(part, ast.Name) for part in ast.walk(node)):
-        return None
-    return eval(ast.unparse(node), {"__builtins__": {}})
-
-
-def _literal(value: Any) -> ast.expr:
-    return ast.parse(repr(value), mode="eval").body
-
-
-class _Folder(ast.NodeTransformer):
-    """Replaces constants and helpers, and drops docstrings and the annotations viper ignores."""
-
-    def __init__(self, scope: dict[str, Any], build: int = 0) -> None:
-        self.scope, self.build = scope, build
-
-    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
-        if ast.get_docstring(node):
-            del node.body[0]
-        if not is_stage(node):
-            for argument in node.args.args:
-                argument.annotation = None
-        if not is_stage(node) or isinstance(node.returns, ast.Constant):
-            node.returns = None
-        return self.generic_visit(node)
-
-    def visit_ClassDef(self, node: ast.ClassDef) -> ast.AST:
-        if ast.get_docstring(node):
-            del node.body[0]
-        return self.generic_visit(node)
-
-    def visit_Name(self, node: ast.Name) -> ast.AST:
-        value = self.scope.get(node.id)
-        if isinstance(value, ast.expr):
-            return copy.deepcopy(value)
-        return _literal(value) if isinstance(value, int | str | tuple) else node
-
-    def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
-        module = self.scope.get(node.value.id) if isinstance(node.value, ast.Name) else None
-        if not isinstance(module, ModuleType):
-            return self.generic_visit(node)
-        return _literal(self.build if node.attr == "BUILD" else getattr(module, node.attr))
-
-    def visit_BinOp(self, node: ast.expr) -> ast.AST:
-        self.generic_visit(node)
-        value = _constant(node)
-        return _literal(value) if isinstance(value, int) else node
-
-    visit_Subscript = visit_BinOp
-
-    def visit_UnaryOp(self, node: ast.UnaryOp) -> ast.AST:
-        """MicroPython 1.28's viper negates a local in its register, and so changes the local."""
-        folded = self.visit_BinOp(node)
-        if folded is node and isinstance(node.op, ast.USub):
-            return ast.BinOp(ast.Constant(0), ast.Sub(), node.operand)
-        return folded
-
-    def visit_Call(self, node: ast.Call) -> ast.AST:
-        self.generic_visit(node)
-        helper = self.scope.get(node.func.id) if isinstance(node.func, ast.Name) else None
-        if not isinstance(helper, ast.FunctionDef):
-            return node
-        (line,) = helper.body
-        assert isinstance(line, ast.Return) and line.value, f"{helper.name} is not one line"
-        names = [argument.arg for argument in helper.args.args]
-        return _Folder(dict(zip(names, node.args, strict=True))).visit(copy.deepcopy(line.value))
+def _defined_by(node: ast.stmt) -> list[str]:
+    if isinstance(node, ast.FunctionDef | ast.ClassDef):
+        return [node.name]
+    assert isinstance(node, ast.Assign), "a module may hold only imports and definitions"
+    return [part.id for part in ast.walk(node.targets[0]) if isinstance(part, ast.Name)]

@@ -75,8 +75,8 @@ def _spasm(emulator: Emulator, random: Random) -> None:
 
 
 FAILURES = {
-    name: Failure(*row)
-    for name, *row in [
+    name: Failure(group, fault, inject)
+    for name, group, fault, inject in [
         ("stop-pressed", "board", Fault.EMERGENCY_STOP, _set(lambda e, _: e, stop_pressed=True)),
         ("drive-reports-error", "board", Fault.DRIVE_ERROR, _report_error),
         ("drive-jumps", "board", Fault.DRIVE_JUMP, _jump_drive),

@@ -66,16 +66,16 @@ class _Recorder:
     def __init__(self, emulator: Emulator) -> None:
         timer: Any = emulator.mcu.timer
         self.tick, timer.handler = timer.handler, self.interrupt
-        self.state = np.frombuffer(self.tick.__self__.state, np.int32)
+        self.state = self.tick.__self__.state
         self.on_board = np.zeros(at.SINES, np.int32)  # the state that a replay has reached
         self.ticks: list[RecordedTick] = []
         self.frames: list[tuple[int, int, bytes]] = []
         self.commands: list[bytes] = []
         self.drives = [drive.id for drive in emulator.robot.drives]
-        cans: Any = emulator.mcu.cans
-        for bus, can in cans.items():
-            can.recv = self.receiver(bus, can.recv)
-        self.send, cans[1].send = cans[1].send, self.sender
+        self.names = names = emulator.firmware.names  # type: ignore[attr-defined]
+        for bus, name in enumerate(("drive_recv", "encoder_recv"), 1):
+            names[name] = self.receiver(bus, names.get(name))
+        self.send, names["drive_send"] = names["drive_send"], self.sender
 
     def receiver(self, bus: int, receive: Callable) -> Callable:
         def recv(fifo: int, slot: list) -> list:
@@ -91,13 +91,13 @@ class _Recorder:
             self.commands.append(bytes((identifier, *data)))
 
     def interrupt(self, timer: object) -> None:
-        before = self.state[: at.SINES].copy()
+        before = np.array(self.state[: at.SINES], np.int32)
         self.frames, self.commands = [], []
         self.tick(timer)
         age = self.state[at.MODE_TICKS]
         if age >= _FIRST and age % _EVERY:
             return
-        after = self.state.copy()
+        after = np.array(self.state, np.int32)
         before[_CLOCKS] = after[_CLOCKS] = 0
         changed = np.flatnonzero(before != self.on_board)
         self.on_board = after[: at.SINES]
@@ -106,7 +106,7 @@ class _Recorder:
                 mode=Mode(self.state[at.MODE]).word,
                 words=b"".join(struct.pack("<Hi", index, before[index]) for index in changed),
                 frames=self.frames,
-                channels=bytes(self.tick.__self__.sensors.channels),
+                channels=bytes(self.names["adc_words"]),
                 state_crc=zlib.crc32(after.tobytes()),
                 commands_crc=zlib.crc32(b"".join(sorted(self.commands))),
             )

@@ -1,5 +1,6 @@
 """Runs on MicroPython before its REPL: a bare board's `sys`, `os`, `machine` and `pyb`."""
 
+import builtins
 import os
 import sys
 
@@ -78,6 +79,9 @@ class USB_VCP:
     def init(self, flow):
         pass
 
+    def write(self, data, offset, size):
+        return size
+
 
 class WDT:
     def __init__(self, timeout):
@@ -105,6 +109,7 @@ class Clock:
 
 def install(mpy, free_blocks, library):
     sys.path.insert(0, library)
+    builtins.ptr8 = lambda buffer: buffer  # viper's cast, for stages that run as bytecode
     sys.modules.update(
         sys=Module(implementation=Module(version=(1, 28, 0, ""), _mpy=mpy)),
         os=Module(os, sync=lambda: None, statvfs=lambda path: (512, 512, 190, free_blocks)),

@@ -5,9 +5,10 @@ import subprocess
 from pathlib import Path
 
 from brachia.board.compiler import compile_mpy
-from brachia.board.linker import is_stage, link
+from brachia.board.folding import is_stage
+from brachia.board.linker import link
 from brachia.emulator.runtimes.micropython import interpreter
-from brachia.emulator.runtimes.mpy import viper_code
+from brachia.emulator.runtimes.mpy import read_mpy
 
 BOARD_HEAP = 135_000
 GC_BLOCK = 16
@@ -32,6 +33,6 @@ def test_the_firmware_leaves_a_tenth_of_the_heap_free(board):
         stage.decorator_list, stage.body = [], [ast.Pass()]
     (board.flash / "hollow.mpy").write_bytes(compile_mpy(ast.unparse(module)))
     objects = int(subprocess.check_output([*interpreter(), "-c", MEASURE], cwd=board.flash))
-    code = sum(len(stage) + GC_BLOCK for stage in viper_code(compile_mpy(link().source)))
+    code = sum(len(stage) + GC_BLOCK for stage in read_mpy(compile_mpy(link().source))[1])
     print(f"{objects} bytes of objects and {code} of machine code")
     assert 40_000 < objects < 0.9 * BOARD_HEAP - code

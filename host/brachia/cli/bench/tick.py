@@ -27,13 +27,13 @@ def command(
         terminal.print_table(
             ["Robot", "Mode", "Worst tick", "pyb calls"], [row.values() for row in result["modes"]]
         )
-        for kind in ("stages", "bytecode"):
-            terminal.print_table(
-                [kind.capitalize(), "In", "Instructions", "As bytecode (estimate)"],
-                [row.values() for row in result[kind]],
-            )
-        rows = [(key, result[key], most) for key, most in BUDGET.items()]
-        rows.append(("bytecode_baseline_estimate", result["bytecode_baseline_estimate"], ""))
+        terminal.print_table(
+            ["Stage of the worst tick", "Called by itself", "As bytecode (estimate)"],
+            [row.values() for row in result["stages"]],
+        )
+        terminal.print_table(["Bytecode that is left", "Charged"], result["bytecode"].items())
+        keys = *BUDGET, "bytecode_baseline_estimate"
+        rows = [(key, result[key], BUDGET.get(key, "")) for key in keys]
         terminal.print_table(["Emulated figure", "Result", "At most"], rows)
     if not result["passed"]:
         raise typer.Exit(1)

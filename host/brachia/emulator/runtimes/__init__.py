@@ -3,6 +3,7 @@
 import importlib
 import importlib.util
 from collections.abc import Callable
+from functools import partial
 from typing import Protocol
 
 from ...files import values
@@ -18,9 +19,9 @@ class Runtime(Protocol):
     def close(self) -> None: ...
 
 
-def open_runtime(name: str) -> Callable[[Mcu], Runtime]:
+def open_runtime(name: str, **options: bool) -> Callable[[Mcu], Runtime]:
     module = values.choice("runtime", name, RUNTIMES).replace("-", "_")
-    return importlib.import_module(f".{module}", __name__).Firmware
+    return partial(importlib.import_module(f".{module}", __name__).Firmware, **options)
 
 
 def most_faithful() -> str:

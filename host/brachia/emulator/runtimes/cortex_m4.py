@@ -1,37 +1,48 @@
 """Runs the viper stages as mpy-cross compiles them, on an emulated Cortex-M4.
 
-The glue between the stages, which is bytecode on the board, runs on CPython.
+That is all of the tick but its `try`. What is bytecode on the board runs on CPython.
 """
 
 import ast
+from collections.abc import Callable
 from functools import cache
 from types import SimpleNamespace
 
 from ...board.compiler import compile_mpy
-from ...board.linker import is_stage, link
+from ...board.folding import is_stage
+from ...board.linker import link
 from ...errors import require
 from ..chip.mcu import Mcu
 from . import cpython
-from .mpy import viper_code
+from .mpy import read_mpy
 
 
 @cache
-def compiled_stages() -> dict[str, bytes]:
-    source = link().source
-    names = [node.name for node in ast.parse(source).body if is_stage(node)]  # type: ignore[attr-defined]
-    return dict(zip(names, viper_code(compile_mpy(source)), strict=True))
+def compiled(fused: bool) -> tuple[list[str], dict[str, bytes]]:
+    """The names that the compiled module uses, and each stage's machine code."""
+    source = link(fused=fused).source
+    names, code = read_mpy(compile_mpy(source))
+    stages = [node.name for node in ast.parse(source).body if is_stage(node)]
+    return names, dict(zip(stages, code, strict=True))
 
 
 class Firmware(cpython.Firmware):
-    def __init__(self, mcu: Mcu) -> None:
+    def __init__(self, mcu: Mcu, fused: bool = True) -> None:
         require("unicorn", "sim")
         from .thumb import Core
 
-        self.core = core = Core()
+        names, self.stages = compiled(fused)
+        self.core = core = Core(names)
         self.names = cpython.load(
             {**mcu.modules(), "array": SimpleNamespace(array=core.array)},
+            fused=fused,
             open=mcu.open,
             bytearray=lambda size: core.array("B", bytes(size)),
         )
-        for name, code in compiled_stages().items():
-            self.replace(name, core.stage(name, code))
+        for name, code in self.stages.items():
+            self.names[name] = core.stage(name, code)
+
+    def start(self) -> Callable[[], int] | None:
+        run_once = super().start()
+        self.core.bind(self.names)
+        return run_once

@@ -126,6 +126,7 @@ def main() -> None:
     # This port's buffer for exceptions is static, so it has no function to allocate one.
     firmware.micropython = Remote(0, {})  # type: ignore[attr-defined]
     firmware.micropython.alloc_emergency_exception_buf = id
+    firmware.ptr8 = lambda buffer: buffer  # type: ignore[attr-defined]
     functions.append(firmware.start)
     while True:
         index, arguments = hear()

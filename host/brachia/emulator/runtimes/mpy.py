@@ -29,7 +29,7 @@ class _Reader(io.BytesIO):
         """The viper code in one function and those inside it, in the order of the source."""
         header = self.number()
         kind, code = header & 3, self.read(header >> 3)
-        # Flags on viper code would mean relocations, or a use of globals.
+        # Flags on viper code would mean relocations.
         if kind != _BYTECODE and (kind != _VIPER or self.number()):
             raise BrachiaError("The firmware has native code that is not a plain viper stage.")
         found = [code] if kind == _VIPER else []
@@ -38,16 +38,17 @@ class _Reader(io.BytesIO):
         return found
 
 
-def viper_code(mpy: bytes) -> list[bytes]:
+def read_mpy(mpy: bytes) -> tuple[list[str], list[bytes]]:
+    """The module's names (empty where MicroPython has one built in), and its viper code."""
     reader = _Reader(mpy)
     magic, version, features, _ = reader.read(4)
     if (magic, version, features & 3) != (ord("M"), 6, 3):
         raise BrachiaError("mpy-cross wrote another format than 6.3. Install mpy-cross 1.28.")
-    names, objects = reader.number(), reader.number()
-    for _ in range(names):
+    count, objects = reader.number(), reader.number()
+    names = []
+    for _ in range(count):
         length = reader.number()
-        if not length & 1:
-            reader.read((length >> 1) + 1)
+        names.append("" if length & 1 else reader.read((length >> 1) + 1)[:-1].decode())
     for _ in range(objects):
         reader.skip_object()
-    return reader.functions()
+    return names, reader.functions()

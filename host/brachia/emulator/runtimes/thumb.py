@@ -2,41 +2,22 @@
 
 import ctypes
 import struct
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import unicorn
 from unicorn import arm_const
 
 from ...errors import BrachiaError
+from . import services
+from .services import GLOBALS, RAM
 
 CODE, CODE_SIZE = 0x08000000, 0x40000
-# RAM lies where the M4 never executes, so that Unicorn need not watch stores for changed code.
-RAM, RAM_SIZE = 0x40000000, 0x30000
-_STACK = 0x1000  # the bottom of RAM; its first word takes a stage's result
-
-# The entries of mp_fun_table that a stage may use. Here an object is its own native value.
-_TABLE_ENTRIES, _CONSTANTS = 80, 256
-_CONVERTERS, _DIVIDE = (3, 4), 46
-_RETURN = bytes.fromhex("7047")  # bx lr
-_TRAP = bytes.fromhex("00de")  # udf
-_FLOOR_DIVIDE = bytes.fromhex(
-    "01b9 00de"  # cbnz r1, +4; udf
-    "90fbf1f2"  # sdiv r2, r0, r1
-    "02fb1103"  # mls r3, r2, r1, r0
-    "13b1"  # cbz r3, done
-    "4b40"  # eors r3, r1
-    "48bf 013a"  # it mi; submi r2, #1
-    "1046 7047"  # done: mov r0, r2; bx lr
-)
-# Loads r0 to r3, the stage and where its result goes from the six words that follow, then halts.
-_CALLER = bytes.fromhex(
-    "02a6"  # adr r6, words
-    "3fce"  # ldm r6!, {r0-r5}
-    "a047"  # blx r4
-    "2860"  # str r0, [r5]
-    "30bf 00bf"  # wfi; nop
-)
+RAM_SIZE = 0x40000
+_STACK_TOP = 0x2000  # from the start of RAM; buffers come after it
+_HANDLES = 0x60000000
+_CONSTANTS = 256
 
 
 def instructions_in(code: bytes | bytearray) -> int:
@@ -48,35 +29,32 @@ def instructions_in(code: bytes | bytearray) -> int:
 
 
 class Core:
-    """After `count(True)`, stages run on a slower twin that adds to `executed` and `divides`."""
+    """After `count(True)`, stages run on a slower twin that adds to `executed` and `served`."""
 
-    def __init__(self) -> None:
+    def __init__(self, names: Sequence[str]) -> None:
+        self._names = names
         self._ram = (ctypes.c_ubyte * RAM_SIZE)()
         self._bytes = memoryview(self._ram).cast("B")
-        self._result = self._bytes[:4].cast("i")
+        self._words = self._bytes.cast("i")
         self._cpus = [self._new_cpu()]
         self._start = self._cpus[0].emu_start
-        self._code_end, self.ram_used = CODE, _STACK
-        self._addresses: dict[int, tuple[int, memoryview]] = {}
+        self._code_end, self.ram_used = CODE, _STACK_TOP
+        self._objects: dict[int, Any] = {0: None}  # by their words
+        self._known: dict[int, int] = {id(None): 0}  # the words, by id
         self._stages: list[range] = []
         self._block_lengths: dict[tuple[int, int], int] = {}
-        self.executed = self.divides = 0
+        self.executed = 0
+        self.served: Counter[int] = Counter()
 
-        entries = [self.place(_TRAP) | 1] * _TABLE_ENTRIES
-        for index in _CONVERTERS:
-            entries[index] = self.place(_RETURN) | 1
-        self._divide = self.place(_FLOOR_DIVIDE)
-        entries[_DIVIDE] = self._divide | 1
+        self._services = {index: self._place(code) for index, code in services.SERVICES.items()}
+        self._service_at = {address: index for index, address in self._services.items()}
+        trap = self._place(services.TRAP)
+        table = [self._services.get(index, trap) | 1 for index in range(services.TABLE_ENTRIES)]
+        table[:3] = 0, 1, 3  # None, False and True
         # A stage finds the table among its module's constants, and uses no other constant.
-        objects = self._words([self._words(entries)] * _CONSTANTS)
-        self._function = self._words([0, self._words([0, 0, 0, objects])])
-
-    def place(self, code: bytes) -> int:
-        address = self._code_end
-        for cpu in self._cpus:
-            cpu.mem_write(address, code)
-        self._code_end += (len(code) + 3) & ~3
-        return address
+        constants = self._place_words([self._place_words(table)] * _CONSTANTS)
+        indices = self._place(struct.pack(f"<{len(names)}H", *range(len(names))))
+        self._function = self._place_words([0, self._place_words([0, 0, indices, constants])])
 
     def array(self, typecode: Any, values: Iterable[int]) -> memoryview:
         """Like array.array, but in the core's RAM."""
@@ -84,28 +62,31 @@ class Core:
         start, size = self.ram_used, struct.calcsize(typecode) * len(items)
         struct.pack_into(f"<{len(items)}{typecode}", self._bytes, start, *items)
         view = self._bytes[start : start + size].cast(typecode)
-        self._addresses[id(view)] = RAM + start, view
-        self.ram_used += (size + 15) & ~15
+        self._known[id(view)], self._objects[RAM + start] = RAM + start, view
+        self.ram_used += (size + 16) & ~15
         return view
 
-    def stage(self, name: str, code: bytes) -> Callable[..., int]:
+    def bind(self, module: Mapping[str, Any]) -> None:
+        """Give the stages the module's globals as they are now."""
+        for index, name in enumerate(self._names):
+            self._words[GLOBALS // 4 + index] = self._word(module.get(name))
+
+    def stage(self, name: str, code: bytes) -> Callable[..., int | None]:
         """A Python function that runs this code on buffers made by `array`."""
-        entry = self.place(code)
+        entry = self._place(code)
         self._stages.append(range(entry, entry + len(code)))
         callers: dict[tuple[int, ...], int] = {}
-        result = self._result
 
-        def call(*buffers: memoryview) -> int:
+        def call(*buffers: memoryview) -> int | None:
             key = tuple(map(id, buffers))
             if key not in callers:
-                arguments = self._words([self._addresses[buffer][0] for buffer in key])
-                words = struct.pack("<6I", self._function, len(key), 0, arguments, entry | 1, RAM)
-                callers[key] = self.place(_CALLER + words) | 1
+                arguments = self._place_words([self._known[buffer] for buffer in key])
+                words = self._function, len(key), 0, arguments, entry | 1, RAM + _STACK_TOP
+                callers[key] = self._place(services.CALLER + struct.pack("<6I", *words))
             try:
-                self._start(callers[key], 0)
+                return self._run(callers[key])
             except unicorn.UcError as error:
                 raise BrachiaError(f"The stage {name} crashed the Cortex-M4: {error}") from None
-            return result[0]
 
         return call
 
@@ -117,13 +98,40 @@ class Core:
             self._cpus.append(twin)
         self._start = self._cpus[counting].emu_start
 
+    def _run(self, address: int) -> Any:
+        """Run to the end, carrying out each call and subscript for which the core halts."""
+        words, objects = self._words, self._objects
+        while True:
+            words[3] = 0
+            self._start(address | 1, 0)
+            first, second, third, service = words[:4].tolist()
+            if service == services.CALL:
+                start = (third - RAM) >> 2
+                given = words[start : start + second].tolist() if second else ()
+                result = objects[first](*[w >> 1 if w & 1 else objects[w] for w in given])
+            elif service:
+                result = objects[first][second >> 1]
+            else:
+                return first >> 1 if first & 1 else objects[first]
+            words[0] = self._word(result)
+            address = self._services[service] + services.RESUME
+
+    def _word(self, value: Any) -> int:
+        if isinstance(value, int):
+            return 2 * value + 1
+        if id(value) not in self._known:
+            self._known[id(value)] = word = _HANDLES + 4 * len(self._objects)
+            self._objects[word] = value
+        return self._known[id(value)]
+
     def _count_block(self, cpu: unicorn.Uc, address: int, size: int, _: object) -> None:
         if (address, size) not in self._block_lengths:
             in_stage = any(address in stage for stage in self._stages)
             code = cpu.mem_read(address, size) if in_stage else b""
             self._block_lengths[address, size] = instructions_in(code)
         self.executed += self._block_lengths[address, size]
-        self.divides += address == self._divide
+        if address in self._service_at:
+            self.served[self._service_at[address]] += 1
 
     def _new_cpu(self) -> unicorn.Uc:
         cpu = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB | unicorn.UC_MODE_MCLASS)
@@ -132,8 +140,14 @@ class Core:
         cpu.mem_map(CODE, CODE_SIZE, unicorn.UC_PROT_READ | unicorn.UC_PROT_EXEC)
         data = unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE
         cpu.mem_map_ptr(RAM, RAM_SIZE, data, ctypes.addressof(self._ram))
-        cpu.reg_write(arm_const.UC_ARM_REG_SP, RAM + _STACK)
         return cpu
 
-    def _words(self, words: list[int]) -> int:
-        return self.place(struct.pack(f"<{len(words)}I", *words))
+    def _place(self, code: bytes) -> int:
+        address = self._code_end
+        for cpu in self._cpus:
+            cpu.mem_write(address, code)
+        self._code_end += (len(code) + 3) & ~3
+        return address
+
+    def _place_words(self, words: list[int]) -> int:
+        return self._place(struct.pack(f"<{len(words)}I", *words))
