@@ -1,6 +1,7 @@
 """Runs the demo: each motion in transparent mode and then with support, recorded."""
 
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,7 +62,7 @@ def perform(
     emulator: Emulator,
     person: Person,
     motions: Mapping[str, Motion],
-    log: StrPath,
+    log: StrPath | None = None,
     overwrite: bool = False,
     progress: Callable[[float, str], None] = lambda fraction, label: None,
 ) -> list[Trial]:
@@ -69,7 +70,7 @@ def perform(
     trials = []
     with connect(Serial(emulator=emulator)) as robot:
         robot.set_person(person)
-        with robot.record(log, overwrite):
+        with robot.record(log, overwrite) if log else nullcontext():
             began = robot.time
             for condition in CONDITIONS:
                 getattr(robot, condition)()
