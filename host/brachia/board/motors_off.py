@@ -8,7 +8,7 @@ from ..errors import BrachiaError, RefusedError
 
 MOTORS_ON = (
     "The motors are on, and may be holding up an arm. Nothing was changed. Take the arm out, "
-    'then lower the robot: python -c "import brachia; brachia.connect().idle()"'
+    "then lower the robot with `brachia idle`."
 )
 
 

@@ -8,15 +8,15 @@ from ..errors import InputError
 from .terminal import err
 
 Yes = Annotated[
-    bool, typer.Option("--yes", help="Ask nothing: the robot is parked, and its cuff is empty.")
+    bool, typer.Option("--yes", help="Ask nothing: the robot is ready, and its cuff is empty.")
 ]
+_READY = "Is the robot parked, with the cuff empty and everyone clear of it?"
 
 
-def confirm(what_follows: str, yes: bool) -> None:
+def confirm(what_follows: str, yes: bool, question: str = _READY) -> None:
     from rich.prompt import Confirm
 
     err.print(what_follows)
-    question = "Is the robot parked, with the cuff empty and everyone clear of it?"
     try:
         agreed = yes or Confirm.ask(question, default=False, console=err)
     except EOFError:

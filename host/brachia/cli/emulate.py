@@ -20,7 +20,9 @@ def command(
     person: Annotated[
         str, typer.Option(help="any (whoever the host describes), none, or a person file.")
     ] = "any",
-    motion: Annotated[str, typer.Option(help="still, limp, tasks, or a motion file.")] = "still",
+    motion: Annotated[
+        str, typer.Option(help="willing, still, limp, tasks, or a motion file.")
+    ] = "willing",
     socket: Annotated[
         int | None,
         typer.Option(min=0, max=65535, help="Use this loopback port (0: any) and not a pty."),

@@ -12,7 +12,7 @@ from ..errors import BrachiaError, InputError, missing_extra
 PANELS = {
     "Try it": ("demo", "emulate", "dashboard"),
     "Set up a board": ("flash", "build", "doctor", "zero", "identify", "selftest"),
-    "Run a session": ("calibrate", "run", "monitor", "record"),
+    "Run a session": ("calibrate", "run", "monitor", "record", "clear", "idle"),
     "Study the results": ("report", "export", "validate", "emg"),
     "Design and measure": ("design", "bench"),
 }
