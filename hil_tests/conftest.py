@@ -59,7 +59,9 @@ class Programs:
         """The script finds `brachia` imported, and the port's name in `port`."""
         if moves:
             self._rig.need_motion()
-        preamble = "import sys, brachia.client.robot; port = sys.argv[1]\n"
+        # A run that was started in the background would pass on its deafness to Ctrl-C.
+        preamble = "import signal, sys, brachia.client.robot; port = sys.argv[1]\n"
+        preamble += "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         output = self._folder / f"program-{len(self._started)}.txt"
         with output.open("w") as file:
             program = subprocess.Popen(

@@ -1,0 +1,84 @@
+import importlib.util
+import random
+
+import numpy as np
+import pytest
+
+import brachia
+from brachia.board.linker import Linked, link
+from brachia.emulator.protocol_sim import Serial
+from brachia.emulator.runtimes import micropython
+from brachia.emulator.system import Emulator
+from brachia_protocol.codes import Mode
+
+needs_micropython = pytest.mark.skipif(
+    not importlib.util.find_spec("micropython_unix"), reason="MicroPython has no wheel here"
+)
+PERSON = brachia.Person(70, 1.75, cuff=0.15)
+
+
+def every_mode(name, runtime):
+    """The bytes that the board sends to host and drives while a script visits every mode."""
+    random.seed(0)  # the first sequence number
+    emulator, sent = Emulator(brachia.load_robot(name), runtime), bytearray()
+    emulator.cable.to_host_filter = lambda data: sent.extend(data) or data
+    for drive in emulator.drives:
+        drive.hear = lambda id_, data, hear=drive.hear: sent.extend(data) or hear(id_, data)
+    emulator.seat(PERSON)
+    with brachia.connect(Serial(emulator=emulator)) as robot:
+        command, here = robot._link.command, robot.state.cuff
+        robot.set_person(PERSON, posture="sagittal")
+        command("probe", torque=[0.5, 0, 0], quiet=0)
+        robot.wait(0.22)
+        robot.idle()
+        robot.hold()
+        robot.set_person(PERSON)
+        emulator.plant.subject.lean(0.03, 0.3)
+        robot.transparent()
+        points = np.linspace(here, here + 0.01, 16).ravel().tolist()
+        steps = [
+            ("support", {}),
+            ("points", {"first": 0, "total": 40, "xyz": points}),
+            ("passive", {"goal": here.tolist(), "duration": 0}),
+            ("assist", {"tunnel": 0.005, "assistance": 1}),
+            ("passive", {"goal": (here + 0.002).tolist(), "duration": 0.02}),
+            ("resist", {"damping": 30}),
+            ("impedance", {"target": here.tolist(), "stiffness": 500, "damping": 10}),
+            ("force", {"force": [1, 2, 3]}),
+        ]
+        for step, fields in steps:
+            command(step, support=0.01, **fields)
+            robot.wait(0.04)
+        emulator.stop_pressed = True
+        robot.wait(0.01, check=False)
+        kept = robot.before_fault()
+        seen = {event.value for event in robot.events}
+    errors = list(emulator.errors)
+    emulator.close()
+    assert not errors
+    assert kept["fault"][-1] == "emergency-stop"
+    assert seen >= {mode.word for mode in Mode}
+    return bytes(sent)
+
+
+@pytest.mark.parametrize("name", ["arae", "arebo"])
+def test_the_compiled_firmware_sends_the_same_bytes_as_its_source(name):
+    assert every_mode(name, "cortex-m4") == every_mode(name, "cpython")
+
+
+@needs_micropython
+@pytest.mark.parametrize("name", ["arae", "arebo"])
+def test_real_micropython_sends_the_same_bytes_with_its_heap_locked(name):
+    assert every_mode(name, "micropython") == every_mode(name, "cpython")
+
+
+@needs_micropython
+@pytest.mark.parametrize("method", ["tick(self, _timer)", "serve(self, state)"])
+def test_an_allocation_in_the_tick_or_the_main_loop_would_be_caught(monkeypatch, method):
+    header = f"    def {method}:\n"
+    assert header in link().source
+    source = link().source.replace(header, header + "        waste = [self]\n")
+    monkeypatch.setattr(micropython, "link", lambda: Linked(source, 0))
+    emulator = Emulator(brachia.load_robot("arae"), "micropython")
+    emulator.close()
+    assert "MemoryError" in str(emulator.errors[0])

@@ -1,0 +1,34 @@
+import numpy as np
+import pytest
+
+import brachia
+from brachia.bench.support import HELD, effort_left, held, recorded
+from brachia.emulator.protocol_sim import Serial
+from brachia.emulator.system import Emulator
+
+
+@pytest.mark.parametrize(("angles", "side"), list(zip(HELD, ["right", "left"] * 3, strict=False)))
+def test_full_support_leaves_at_most_15_percent_in_a_held_posture(angles, side):
+    assert effort_left(*held(angles, side)) <= 15
+
+
+@pytest.mark.parametrize("name", ["p01_left/forward_1", "p07_right/across_1", "p03_left/drink_1"])
+def test_full_support_leaves_at_most_half_on_a_recorded_motion(shared_data, name):
+    assert effort_left(*recorded(shared_data / "arm-motion" / f"{name}.csv")) <= 50
+
+
+@pytest.mark.parametrize("name", ["arae", "arebo"])
+def test_the_empty_robot_hovers_wherever_it_is_let_go(name):
+    model = brachia.load_robot(name)
+    random = np.random.default_rng(0)
+    for _ in range(4):
+        emulator, q = Emulator(model), model.park
+        q[:3] += random.uniform([-1.5, 0, -0.3], [1.5, 0.6, 0.3])
+        emulator.plant.place(q, stand=True)
+        with brachia.connect(Serial(emulator=emulator)) as robot:
+            robot.transparent()
+            emulator.plant.remove_stand()
+            start = emulator.plant.point()
+            robot.wait(1)
+        assert np.linalg.norm(emulator.plant.point() - start) < 0.002
+        emulator.close()
