@@ -12,6 +12,12 @@ class InputError(BrachiaError, ValueError):
     """A bad argument, file or port. Nothing has moved or been written."""
 
 
+class UnknownName(InputError, KeyError):
+    """A field, marker or channel that a recording does not have."""
+
+    __str__ = InputError.__str__  # a KeyError would put the message in quotes
+
+
 class LinkError(BrachiaError):
     """The board stopped answering."""
 

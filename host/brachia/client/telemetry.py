@@ -12,7 +12,7 @@ from brachia_protocol.faults import Fault, describe
 from brachia_protocol.fields import dtype_of, members, parse
 from brachia_protocol.telemetry import EVENT, SAMPLE, TICK_RATE, TICK_WRAP
 
-from ..errors import InputError
+from ..errors import UnknownName
 from ..files.values import nearest
 
 SAMPLE_TYPE = dtype_of(SAMPLE)
@@ -47,7 +47,7 @@ class Samples:
 
     def __getitem__(self, name: str) -> NDArray:
         if name not in self.fields:
-            raise InputError(f"Samples have no field {name!r}. {nearest(str(name), self.fields)}")
+            raise UnknownName(f"Samples have no field {name!r}. {nearest(str(name), self.fields)}")
         counts = self._records[name]
         if name in _WORDS:
             return np.array([_word(_WORDS[name], number) for number in counts.tolist()], str)

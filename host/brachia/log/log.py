@@ -14,19 +14,13 @@ from numpy.typing import NDArray
 from brachia_protocol.telemetry import TICK_RATE
 
 from ..arm.person import Person
-from ..errors import InputError
+from ..errors import InputError, UnknownName
 from ..files.text import StrPath
 from ..files.values import nearest
 from ..model import RobotModel
 from ..model.file import parse_robot
 from .layout import Field, Table
 from .notes import Command, Event, Mark
-
-
-class UnknownField(InputError, KeyError):
-    """A name that is not among a log's fields."""
-
-    __str__ = InputError.__str__  # a KeyError would put the message in quotes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -97,7 +91,7 @@ class Log:
     def read(self, name: str, start: int = 0, stop: int | None = None) -> NDArray[Any]:
         """`log[name][start:stop]`, without decoding the rest."""
         if name not in self.fields:
-            raise UnknownField(
+            raise UnknownName(
                 f"{self.path} has no field {name!r}. {nearest(str(name), self.fields)}"
             )
         field = self.fields[name]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, UnknownName
 from ..files import values
 from ..model.robot import Array
 
@@ -18,10 +18,6 @@ class Signal(NamedTuple):
     label: str  # in full, such as "Ann:RSHO" or "Biceps.EMG4"
     short: str  # what to call it when no other signal is called the same
     samples: Array
-
-
-class _UnknownName(InputError, KeyError):
-    __str__ = InputError.__str__  # a KeyError would put the message in quotes
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,10 +53,10 @@ class Recording:
     def __getitem__(self, name: str) -> Array:
         found, names = self._matches(name), self.names
         if not found:
-            raise _UnknownName(f"{self.where} has no {name}. {values.nearest(str(name), names)}")
+            raise UnknownName(f"{self.where} has no {name}. {values.nearest(str(name), names)}")
         if len(found) > 1:
             options = " or ".join(names[index] for index in found)
-            raise _UnknownName(f"In {self.where}, {name} could be {options}. Give one of those.")
+            raise UnknownName(f"In {self.where}, {name} could be {options}. Give one of those.")
         return self._signals[found[0]].samples
 
     def _matches(self, name: str) -> list[int]:

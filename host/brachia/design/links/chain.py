@@ -10,11 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 from ...model.robot import Array
 
 
-def limb_axis(phi1: Array, phi2: Array) -> Array:
-    """(..., 3): the limb's direction. Negative φ1 is flexion; φ2 turns it away from the robot."""
-    return np.stack([np.cos(phi1) * np.cos(phi2), np.sin(phi1) * np.cos(phi2), np.sin(phi2)], -1)
-
-
 def place_wrist(tip: Array, axis: Array, r3: float) -> tuple[Array, Array, Array, Array]:
     """θ1, θ2 + θ3 + θ4, and `out` and `along` of the fourth joint: the third link ⊥ the limb."""
     swing = np.arctan2(tip[..., 1], tip[..., 0])

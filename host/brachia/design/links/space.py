@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...arm.limb import limb_direction
 from ...errors import InputError
 from ...files import values
 from ...model.robot import Array
-from .chain import limb_axis
 
 MOST_VALUES = 200  # in one range
 MOST_POSES = 500_000  # limbs × seats × postures
@@ -40,7 +40,7 @@ class Space:
     def poses(self) -> tuple[Array, Array]:
         """The cuff's position and the limb's direction, each (limbs × seats, postures, 3)."""
         people = np.array(list(itertools.product(self.limb, *self.seat)))[:, None]
-        axis = limb_axis(*np.reshape(np.meshgrid(*self.phi), (2, -1)))
+        axis = limb_direction(np.reshape(np.meshgrid(*self.phi), (2, -1)).T)
         tip = people[..., 1:] + people[..., :1] * axis
         return tip, np.broadcast_to(axis, tip.shape)
 
