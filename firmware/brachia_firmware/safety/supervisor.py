@@ -4,7 +4,7 @@ from .. import layout as at
 from ..control.support import RAMP, RISING
 from ..devices.drive_frames import ENABLE_TICKS, SILENT
 from ..fixed import ONE, beyond, larger, smaller
-from ..viper import micropython, ptr32
+from ..viper import looped, micropython, ptr32
 
 LOOKING_TICKS = 2  # after start, for the drives' first replies
 STARTING_TICKS = 200  # to enable the drives and take up the robot's weight
@@ -38,7 +38,7 @@ def supervise(state: ptr32) -> None:
             return
         state[at.NEXT_MODE] = 0
         mode = at.MODE_IDLE
-        for motor in range(3):
+        for motor in looped(3):
             measured = state[at.MEASURED_TORQUE + motor]
             if beyond(measured, CARRYING):
                 mode = at.MODE_FAULT
@@ -46,7 +46,7 @@ def supervise(state: ptr32) -> None:
             state[at.FAULT] = at.FAULT_BOARD_RESET
             state[at.ZERO_TRUSTED] = state[at.ZERO_STORED]
             state[at.READY] = 1
-            for motor in range(3):
+            for motor in looped(3):
                 if state[at.DRIVE_AGE + motor] >= SILENT:  # its position is not known
                     state[at.UNANCHORED + motor] = 1
                     state[at.ZERO_TRUSTED] = 0
@@ -118,7 +118,7 @@ def supervise(state: ptr32) -> None:
         elif state[at.SUPPORT] == level:
             state[at.TRIAL] -= 1
     if before == at.MODE_PROBE:
-        for motor in range(3):
+        for motor in looped(3):
             travel = state[at.POSITION + motor] - state[at.START + motor]
             if beyond(travel, PROBE_TRAVEL):
                 mode = at.MODE_LOWERING
@@ -182,5 +182,5 @@ def supervise(state: ptr32) -> None:
     elif mode == at.MODE_IDLE or mode == at.MODE_LOWERING:
         state[at.SUPPORT] = 0
     elif mode == at.MODE_PROBE:
-        for motor in range(3):
+        for motor in looped(3):
             state[at.START + motor] = state[at.POSITION + motor]
