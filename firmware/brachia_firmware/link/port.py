@@ -44,10 +44,11 @@ class Link:
 
     def serve(self, state: ptr32) -> int:
         """Serve the port once, and say whether there is more to do at once."""
-        reading = state[at.RECEIVED_AT] != state[at.RECEIVED_END] or self.usb.any()
-        if reading:
-            self.receive(state)
-        return send_next(state, self.outbox) or reading
+        if state[at.RECEIVED_AT] == state[at.RECEIVED_END] and not self.usb.any():
+            return send_next(state, self.outbox)
+        self.receive(state)
+        send_next(state, self.outbox)
+        return 1
 
     def receive(self, state: ptr32) -> None:
         if state[at.RECEIVED_AT] == state[at.RECEIVED_END]:
