@@ -1,0 +1,58 @@
+"""The docs' examples run, their links lead somewhere, and their commands exist as written."""
+
+import re
+import runpy
+import shlex
+import sys
+from pathlib import Path
+
+import pytest
+import typer
+
+from brachia.cli.main import build_app
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("script", sorted(ROOT.glob("docs/examples/*.py")), ids=lambda p: p.stem)
+def test_an_example_runs_and_prints_its_result(script, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", [str(script)])
+    runpy.run_path(str(script), run_name="__main__")
+    assert capsys.readouterr().out
+
+
+def test_the_readmes_script_is_the_first_example():
+    script = (ROOT / "docs/examples/first_script.py").read_text(encoding="utf-8")
+    assert script.partition("\n\n")[2] in PAGES[0].read_text(encoding="utf-8")
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.stem)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_every_command_in_the_docs_exists_with_its_flags():
+    text = "\n".join(page.read_text(encoding="utf-8") for page in PAGES).replace("\\\n", " ")
+    lines = re.findall(r"(?:^|`)(?:\$ |\.venv/bin/)?brachia ([a-z][^`\n]*)", text, re.MULTILINE)
+    root, wrong = typer.main.get_command(build_app()), []
+    for line in lines:
+        words, command = shlex.split(line, comments=True), root
+        while words and hasattr(command, "commands") and not words[0].startswith("-"):
+            command = command.commands.get(words.pop(0))
+        known = (
+            {"--help", *(o for p in command.params for o in p.opts + p.secondary_opts)}
+            if command
+            else None
+        )
+        if not known or {w.partition("=")[0] for w in words if w.startswith("--")} - known:
+            wrong.append(line)
+    assert len(lines) > 30
+    assert wrong == []
