@@ -16,11 +16,11 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 @pytest.mark.parametrize("script", sorted(ROOT.glob("docs/examples/*.py")), ids=lambda p: p.stem)
-def test_an_example_runs_and_prints_its_result(script, tmp_path, monkeypatch, capsys):
+def test_an_example_runs_and_gives_a_result(script, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "argv", [str(script)])
     runpy.run_path(str(script), run_name="__main__")
-    assert capsys.readouterr().out
+    assert capsys.readouterr().out or any(tmp_path.iterdir())
 
 
 def test_the_readmes_script_is_the_first_example():

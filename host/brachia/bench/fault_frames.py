@@ -1,5 +1,6 @@
 """Feeds corrupted frames to the host's parser and the firmware's, each followed by a good one."""
 
+import struct
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from random import Random
@@ -101,7 +102,8 @@ def board_parser(emulator: Emulator) -> Parser:
         state[layout.RECEIVED_AT], state[layout.RECEIVED_END] = 0, len(data)
         frames = []
         while take_frame(state, received):
-            raw = bytes(state[layout.FRAME : layout.FRAME + 1 + state[layout.FRAME_WORDS]])
+            words = state[layout.FRAME : layout.FRAME + 1 + state[layout.FRAME_WORDS]]
+            raw = struct.pack(f"<{len(words)}i", *words)
             kind, sequence = (int.from_bytes(raw[at : at + 2], "little") for at in (0, 2))
             frames.append(Frame(kind, sequence, raw[4:]))
         return frames
