@@ -28,9 +28,9 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/demo-ready: pyproject.toml | $(BIN)/python
-	$(PIP) install -e ".[sim]"
+	$(PIP) install --no-compile -e ".[sim]"
 	@touch $@
 
 .venv/test-ready: pyproject.toml | $(BIN)/python
-	$(PIP) install -e ".[test]"
+	$(PIP) install --no-compile -e ".[test]"
 	@touch $@ .venv/demo-ready
