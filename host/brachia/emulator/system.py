@@ -154,7 +154,8 @@ class Emulator:
         if stand := self.plant.stand:
             if subject := self.plant.subject:
                 self._carried_ticks += self.drives[0].enabled
-                leaving = subject.moving or self._carried_ticks > _STAND_TICKS
+                # The stand is a stop on each motor, which could be in the way of a rising cuff.
+                leaving = subject.moving or self.plant.lifted or self._carried_ticks > _STAND_TICKS
             else:
                 leaving = (
                     max(abs(a - b) for a, b in zip(angles, stand, strict=True)) > _STAND_TRAVEL

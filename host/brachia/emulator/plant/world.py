@@ -18,6 +18,7 @@ from .scene import scene_xml
 from .subject import Subject
 
 _FREE = 99.0  # a motor's range with no stand under it
+_CLEAR = 0.002  # m above its stand, at which the cuff has left it
 
 
 class Plant:
@@ -37,7 +38,7 @@ class Plant:
         self.subject: Subject | None = None
         self.stand: list[float] | None = None  # the motor angles at which the robot rests
         self._gains = [(0.0, 0.0)] * DRIVEN
-        self._controls = self.data.ctrl
+        self._controls, self._cuff = self.data.ctrl, self.data.site("cuff").xpos
         self._sensed = (
             self.data.actuator_length,
             self.data.actuator_velocity,
@@ -82,6 +83,12 @@ class Plant:
             for motor in np.flatnonzero(np.abs(loads) > 0.1):
                 self.model.tendon_range[motor, int(loads[motor] < 0)] = self.stand[motor]
         mujoco.mj_step1(self.model, self.data)
+        self._placed_at = self._cuff[2]
+
+    @property
+    def lifted(self) -> bool:
+        """Whether the cuff is clear above where it was placed."""
+        return self._cuff[2] > self._placed_at + _CLEAR
 
     def remove_stand(self) -> None:
         self.stand = None
