@@ -8,16 +8,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..arm.girdle import ARMS
 from ..arm.person import Person
 from ..arm.support import support_force
 from ..client.robot import Robot, connect
 from ..emulator.motions import all_tasks, through
-from ..emulator.plant.girdle import ARMS, QUIET, Girdle
+from ..emulator.plant.girdle import QUIET, Girdle
 from ..emulator.protocol_sim import Serial
 from ..emulator.system import Emulator
 from ..model import load_robot
-from ..model.robot import RobotModel
-from ..therapy.calibration import Calibration, CalibrationError, calibrate
+from ..model.robot import Array, RobotModel
+from ..therapy.calibration import Calibration, CalibrationError, calibrate_among
 
 GOALS = {"shoulder": 0.020, "upper_arm": 0.015, "support": 0.05, "duration": 60.0}
 _MASSES = 45, 120
@@ -34,6 +35,15 @@ class Case:
     guess: Person
     built: RobotModel
     start: tuple[float, ...]  # the four arm angles, in degrees
+
+    @property
+    def girdle(self) -> int:
+        return self.number % len(ARMS)
+
+    @property
+    def strangers(self) -> Array:
+        """The girdles of everyone else. A recorded person's two arms are neighbours in `ARMS`."""
+        return ARMS[np.arange(len(ARMS)) // 2 != self.girdle // 2]
 
 
 @dataclass(frozen=True)
@@ -106,10 +116,10 @@ def seated_limp(
         emulator.plant.subject.go_limp()
         for encoder in emulator.encoders:
             encoder.noise = _ENCODER_NOISE
-        girdle = Girdle(emulator.plant, case.number % len(ARMS), sway, case.number)
+        girdle = Girdle(emulator.plant, case.girdle, sway, case.number)
         with (
-            connect(Serial(emulator=emulator), rate=100) as robot,
-            robot.listen(lambda samples: girdle.advance(len(samples) / 100)),
+            connect(Serial(emulator=emulator)) as robot,
+            robot.listen(lambda samples: girdle.advance(len(samples) / 1000)),
         ):
             robot.wait(_SETTLING)
             yield robot, emulator
@@ -151,7 +161,8 @@ def study(
         case = draw_case(number, seed)
         with seated_limp(case, sway) as (robot, _):
             try:
-                yield compare(case, calibrate(robot, case.guess))
+                result = calibrate_among(case.strangers, robot, case.guess, lambda *_: None)
+                yield compare(case, result)
             except CalibrationError as error:
                 yield Row(number, case.truth.mass, case.truth.side, error.cause)
         advance((number + 1) / people)

@@ -60,7 +60,7 @@ def command(
     simulated = (port or "").lower().startswith("sim://")
     given = _simulated(given, port or "") if simulated else _ask(given, "side", "mass", "height")
     Person(**given)  # a mistaken measure is refused before the port is opened
-    with connect(port, rate=200) as robot:
+    with connect(port) as robot:
         free_arm = robot.model.strap == "forearm"
         rough = Person(**_ask(given, "forearm", "cuff") if free_arm else given)
         err.print(START if free_arm else "Strap the arm in, and clear the space around it.")

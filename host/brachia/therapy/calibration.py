@@ -6,17 +6,16 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
+from ..arm.girdle import ARMS
 from ..arm.person import Person
 from ..arm.sweep_fit import Fit, Uncertainty
 from ..client.robot import Robot
 from ..client.segment import pivots
 from ..errors import BrachiaError, InputError
-from ..model.robot import DRIVEN
+from ..model.robot import DRIVEN, Array
 from .calibration_tour import Tour
 from .calibration_verdict import NO_ARM_FITS, CalibrationError, judge
 from .limb_motion import calibrate_limb
-
-__all__ = ["START", "Calibration", "CalibrationError", "calibrate"]
 
 START = (
     "Strap the cuff just beyond the middle of the forearm. Seat the person upright, with the elbow "
@@ -52,6 +51,13 @@ def calibrate(
     On a robot whose cuff is on the upper arm, this is `calibrate_limb`, and the uncertainty of
     what that does not measure is NaN.
     """
+    return calibrate_among(ARMS, robot, person, progress or (lambda *_: None))
+
+
+def calibrate_among(
+    arms: Array, robot: Robot, person: Person, tell: Callable[[float, str], None]
+) -> Calibration:
+    """`calibrate`, expecting a girdle like those of `arms`: a benchmark leaves a person's out."""
     if not isinstance(person, Person):
         raise InputError("calibrate() takes a brachia.Person with the side, forearm and cuff.")
     if len(robot.model.joints) < DRIVEN + 2:
@@ -59,11 +65,13 @@ def calibrate(
             f"Calibration needs a cuff that senses the limb's direction, which {robot.model.name} "
             "does not have. Measure the person, and write a person file."
         )
-    tell = progress or (lambda *_: None)
     with robot._one_motion(), _undone_on_failure(robot):
         if robot.state.mode != "idle":
             robot.hold()
-        result = (_segment if pivots(robot.model.strap) else _free_arm)(robot, person, tell)
+        if pivots(robot.model.strap):
+            result = _segment(robot, person, tell)
+        else:
+            result = _free_arm(arms, robot, person, tell)
     tell(1.0, DONE)
     return result
 
@@ -83,7 +91,9 @@ def _undone_on_failure(robot: Robot) -> Iterator[None]:
         raise
 
 
-def _free_arm(robot: Robot, person: Person, tell: Callable[[float, str], None]) -> Calibration:
+def _free_arm(
+    arms: Array, robot: Robot, person: Person, tell: Callable[[float, str], None]
+) -> Calibration:
     guess = Person(
         person.mass,
         person.height,
@@ -95,7 +105,7 @@ def _free_arm(robot: Robot, person: Person, tell: Callable[[float, str], None]) 
     )
     began = robot.time
     robot.set_person(guess, "forearm")
-    tour = Tour(robot, guess, lambda share: tell(share, RELAX))
+    tour = Tour(robot, guess, arms, lambda share: tell(share, RELAX))
     sweep, fit = tour.run()
     robot._refuse_if_stopped()
     judge(sweep, fit, tour.person)

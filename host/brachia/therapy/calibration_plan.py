@@ -8,7 +8,7 @@ import numpy as np
 from ..arm.person import Person, body_frame
 from ..arm.points import unit
 from ..arm.sweep import limb_pose
-from ..arm.sweep_fit import usual_upper_arm
+from ..arm.sweep_shape import usual_upper_arm
 from ..client.paths import MINIMUM_JERK_PEAK, Situation, check_path, resample
 from ..errors import InputError
 from ..model.inverse import inverse

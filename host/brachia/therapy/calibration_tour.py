@@ -19,7 +19,6 @@ from ..model.robot import Array
 from .calibration_plan import ROUNDS, Posture, first_guess, goal_for, move_time
 from .calibration_verdict import ELBOW_RISES, HELPS, RESISTS, CalibrationError
 
-HEADING_ERROR = math.radians(7)  # assumed, of a forearm pointed straight ahead by eye
 LIFT, LIFT_TIME = 0.02, 1.6  # m and s, off whatever the robot rests on
 LONGEST = 48.0  # s, after which the arm is only brought back
 _TAKING_OVER = 1.1  # s in which the board hands the load of a hold over to the move
@@ -34,8 +33,10 @@ _MOVES = 2 + sum(map(len, ROUNDS))
 class Tour:
     """Carries the arm with no support force, so that the guessed mass moves nothing."""
 
-    def __init__(self, robot: Robot, person: Person, progress: Callable[[float], None]) -> None:
-        self._robot, self._progress = robot, progress
+    def __init__(
+        self, robot: Robot, person: Person, arms: Array, progress: Callable[[float], None]
+    ) -> None:
+        self._robot, self._arms, self._progress = robot, arms, progress
         self._batches: list[Samples] = []
         self._moves = 0
         self._weight: float | None = None
@@ -55,18 +56,18 @@ class Tour:
         with robot.listen(self._batches.append):
             for postures in ROUNDS:
                 if postures is not ROUNDS[0]:
-                    self._learn(self._fit()[1])
+                    self._learn(self._fit(rough=True)[1])
                 for posture in postures:
                     self._visit(posture)
         self._move(self._start, move_time(self._goal, self._start))
         robot.hold()
         return self._fit()
 
-    def _fit(self) -> tuple[Sweep, Fit]:
+    def _fit(self, rough: bool = False) -> tuple[Sweep, Fit]:
         model = self._robot.model
         samples = Samples.joined(list(self._batches), len(model.joints))
         sweep = observe(model, samples.time, samples["q"], samples["measured_torque"])
-        return sweep, fit_sweep(sweep, self.person, HEADING_ERROR)
+        return sweep, fit_sweep(sweep, self.person, self._arms, rough)
 
     def _learn(self, fit: Fit) -> None:
         self._weight = fit.arm_weight

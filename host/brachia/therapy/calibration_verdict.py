@@ -65,7 +65,7 @@ class CalibrationError(RefusedError):
 
 def judge(sweep: Sweep, fit: Fit, guess: Person) -> None:
     """Raise `CalibrationError` unless a limp arm was moved far enough."""
-    elbow = sweep.cuff - guess.cuff * sweep.forearm
+    elbow = sweep.elbow(guess.cuff)
     widths = np.linalg.svd(elbow - elbow.mean(axis=0), compute_uv=False) / np.sqrt(len(elbow))
     usual = Person(guess.mass, guess.height).arm_weight
     strays = fit.stray > LARGEST_STRAY[0] + LARGEST_STRAY[1] * fit.arm_weight

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 import brachia
+from brachia.arm.girdle import ARMS
 from brachia.bench.calibration import GOALS, compare, draw_case, seated_limp
-from brachia.therapy.calibration import CalibrationError, calibrate
+from brachia.therapy import CalibrationError, calibrate
 
 
 def refusal(robot, person, mode="hold"):
@@ -17,7 +18,7 @@ def refusal(robot, person, mode="hold"):
 
 
 def test_a_heavy_person_off_the_usual_seat_is_measured_gently_despite_a_wrong_mass():
-    case = draw_case(8)  # one of those that meet the goals; the bench shows how many do not
+    case = draw_case(8)
     assert case.truth.mass > 100
     shares, places, forces = [], [], []
     with seated_limp(case) as (robot, emulator):
@@ -40,6 +41,22 @@ def test_a_heavy_person_off_the_usual_seat_is_measured_gently_despite_a_wrong_ma
     assert (np.linalg.norm(steps[:, 1:4], axis=1) / steps[:, 0]).max() < 0.2
     assert max(forces) < 1.4 * case.truth.arm_weight
     assert np.ptp(places[:, 4:], axis=0).max() > 0.01, "the shoulder must really have moved"
+
+
+def test_the_emulators_stand_is_not_taken_for_a_person_who_resists():
+    case = draw_case(9, seed=1)  # seated so that one motor turns towards its stop as the cuff rises
+
+    def stop_once_lifted(share, _instruction):
+        if share > 0.08:
+            raise InterruptedError
+
+    with seated_limp(case) as (robot, _), pytest.raises(InterruptedError):
+        calibrate(robot, case.guess, stop_once_lifted)
+
+
+def test_the_benchmark_hides_both_of_a_persons_recorded_girdles_from_the_fit():
+    kept = [row.tolist() for row in draw_case(19).strangers]
+    assert [arm for arm, row in enumerate(ARMS) if row.tolist() not in kept] == [2, 3]
 
 
 def test_a_person_who_holds_their_arm_stiff_is_named_and_gets_no_file(cli, tmp_path):

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from brachia import Person, load_robot
+from brachia.arm.girdle import ARMS
 from brachia.arm.sweep import observe
-from brachia.arm.sweep_fit import GIRDLE, fit_sweep
-from brachia.bench.calibration_girdles import recorded_girdles, usual_girdle
+from brachia.arm.sweep_fit import fit_sweep
+from brachia.bench.calibration_girdles import recorded_girdles
 from brachia.bench.posture_trials import read_trials
-from brachia.emulator.plant.girdle import ARMS
 from brachia.model.inverse import inverse
 from brachia.therapy.calibration_verdict import CalibrationError, judge
 
@@ -22,7 +22,7 @@ WEIGHT = 9.81 * (UPPER_CENTRE * UPPER_MASS + FORE_MASS)
 GUESS = Person(70, 1.75, cuff=CUFF, shoulder=(-0.45, -0.22, 0), heading=0)
 
 
-def sweep_of(size=1.0, push=lambda _direction: 0, sway=0.0, friction=1.1):
+def sweep_of(size=1.0, push=lambda _direction: 0, sway=0.0, friction=1.1, stiffness=0.0):
     plane = 0.25 + size * 0.55 * np.sin(0.63 * TIME)
     rise = 0.6 - size * 0.55 * np.cos(0.42 * TIME)
     pitch = rise + 1.5 + size * 0.2 * np.sin(0.9 * TIME)
@@ -39,6 +39,8 @@ def sweep_of(size=1.0, push=lambda _direction: 0, sway=0.0, friction=1.1):
     moments = np.column_stack(
         [9.81 * FORE_MASS * FORE_CENTRE * np.sin(pitch), WEIGHT * UPPER_ARM * np.sin(rise)]
     )
+    bent = stiffness * (pitch - rise - 1.2)  # a spring in the elbow, and one that lowers the arm
+    moments += np.column_stack([bent, stiffness * np.sin(rise) - bent])
     ahead, up = np.linalg.solve(np.stack([on_fore, on_upper], 1), moments[..., None])[..., 0].T
     velocity = np.gradient(cuff, axis=0)
     force = np.column_stack([ahead * np.sin(plane), ahead * np.cos(plane), up])
@@ -51,18 +53,26 @@ def sweep_of(size=1.0, push=lambda _direction: 0, sway=0.0, friction=1.1):
 
 def test_the_fit_recovers_an_arm_of_two_rods_whatever_mass_was_guessed():
     sweep = sweep_of()
-    fit = fit_sweep(sweep, GUESS, 0.1)
+    fit = fit_sweep(sweep, GUESS)
     judge(sweep, fit, GUESS)
     assert fit.shoulder == pytest.approx(SHOULDER, abs=0.001)
     assert fit.upper_arm == pytest.approx(UPPER_ARM, abs=0.001)
     assert fit.arm_weight == pytest.approx(WEIGHT, rel=0.01)
     assert fit.balance == pytest.approx(9.81 * FORE_MASS * FORE_CENTRE / WEIGHT, abs=0.002)
     heavy = Person(140, 1.75, cuff=CUFF, shoulder=GUESS.shoulder, heading=0)
-    assert fit_sweep(sweep, heavy, 0.1).arm_weight == fit.arm_weight
+    assert fit_sweep(sweep, heavy).arm_weight == fit.arm_weight
+
+
+def test_a_relaxed_joints_own_stiffness_is_no_effort_and_its_downward_pull_counts_as_weight():
+    sweep = sweep_of(stiffness=0.6)
+    fit = fit_sweep(sweep, GUESS)
+    judge(sweep, fit, GUESS)
+    assert fit.stray < 0.1
+    assert fit.arm_weight == pytest.approx(WEIGHT + 0.6 / UPPER_ARM, rel=0.01)
 
 
 def test_less_motion_gives_a_larger_uncertainty():
-    wide, narrow = (fit_sweep(sweep_of(size, sway=0.002), GUESS, 0.1) for size in (1, 0.5))
+    wide, narrow = (fit_sweep(sweep_of(size, sway=0.002), GUESS) for size in (1, 0.5))
     assert narrow.uncertainty.upper_arm > wide.uncertainty.upper_arm
     assert narrow.uncertainty.shoulder > wide.uncertainty.shoulder
 
@@ -81,11 +91,10 @@ def test_less_motion_gives_a_larger_uncertainty():
 def test_a_sweep_that_cannot_be_trusted_is_refused_by_name(cause, how):
     sweep = sweep_of(**how, friction=0.8)
     with pytest.raises(CalibrationError) as caught:
-        judge(sweep, fit_sweep(sweep, GUESS, 0.1), dataclasses.replace(GUESS, upper_arm=UPPER_ARM))
+        judge(sweep, fit_sweep(sweep, GUESS), dataclasses.replace(GUESS, upper_arm=UPPER_ARM))
     assert caught.value.cause == cause
 
 
-def test_the_tables_of_girdles_are_those_of_the_recordings(shared_data):
+def test_the_table_of_girdles_is_that_of_the_recordings(shared_data):
     trials = read_trials(shared_data / "arm-motion")
     assert recorded_girdles(trials) == pytest.approx(ARMS, abs=0.0006)
-    assert usual_girdle(trials) == pytest.approx(GIRDLE, abs=0.0006)

@@ -1,0 +1,84 @@
+"""What loads the motors during a sweep. Given the arm's shape, each cause is linear in its size."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.robot import Array
+from .points import unit
+from .sweep import Sweep
+
+_UP = np.array([0, 0, 1.0])
+_TISSUE = 0.5  # N·m and N·m/rad that a relaxed joint's own tissue may exert
+
+
+class Cause(NamedTuple):
+    """Something that needs `torque` (n, motors) for each unit of its size."""
+
+    torque: Array
+    usual: float
+    spread: float
+
+
+class CarriedArm:
+    """The arm between a shoulder, (n, 3), and a cuff that is `cuff` from the elbow."""
+
+    def __init__(self, sweep: Sweep, shoulder: Array, cuff: float) -> None:
+        self._sweep, self._shoulder, self._cuff = sweep, shoulder, cuff
+        self._arm, self._reach = sweep.elbow(cuff) - shoulder, sweep.cuff.value - shoulder
+        self._hinge = unit(np.cross(self._arm, sweep.forearm.value))
+        self._lever = cuff * np.cross(self._hinge, sweep.forearm.value)
+
+    def at_rest(self) -> list[Cause]:
+        """First the arm's weight in N, and its moment about the cuff in N·m, with spreads too wide
+        to matter. Then the tissue of both joints, and an error in the robot's own weight."""
+        sweep, upper = self._sweep, unit(self._arm)
+        tipping = np.cross(sweep.forearm.value, _UP)
+        bend = np.arccos(_dot(upper, sweep.forearm.value)) - np.pi / 2
+        return [
+            Cause(self._push(_UP), 25, 100),
+            Cause(self._turn(tipping, _dot(tipping, self._hinge)), 0, 5),
+            *(Cause(self._turn(np.cross(axis, upper)), 0, _TISSUE) for axis in np.eye(3)[:2]),
+            *(Cause(self._turn(0 * upper, bend**power), 0, _TISSUE) for power in (0, 1)),
+            *(Cause(motor * sweep.own_weight, 0, 0.02) for motor in np.eye(3)),
+        ]
+
+    def in_motion(self) -> list[Cause]:
+        """The arm's inertia and damping, and each drive's friction and inertia."""
+        sweep, arm, hinge, upper = self._sweep, self._arm, self._hinge, unit(self._arm)
+        speed = sweep.cuff.speed - self._cuff * sweep.forearm.speed - self._rate(self._shoulder)
+        swing = np.cross(arm, speed) / _dot(arm, arm)
+        twist = upper * _dot(np.cross(hinge, self._rate(hinge)), upper)
+        bending = _dot(np.cross(sweep.forearm.value, sweep.forearm.speed) - swing, hinge)
+        # A rod's inertia is that of masses at two of its points, and a term that joins the two.
+        of_cuff = sweep.cuff.acceleration
+        of_elbow = of_cuff - self._cuff * sweep.forearm.acceleration
+        found = [
+            Cause(self._push(of_cuff), 4, 3),
+            Cause(self._turn(np.cross(arm, of_elbow)), 2, 2),
+            Cause(self._turn(np.cross(arm, of_cuff)) + self._push(of_elbow), -1.5, 2),
+            Cause(self._turn(swing + twist), 0.1, 0.2),
+            Cause(self._turn(0 * arm, bending), 0.1, 0.2),
+        ]
+        for motor, friction in zip(np.eye(3), sweep.friction, strict=True):
+            found += [
+                Cause(motor * sweep.sliding, friction, 0.1 + 0.4 * friction),
+                Cause(motor * sweep.motors.acceleration, 0.1, 0.1),
+            ]
+        return found
+
+    def _push(self, force: Array) -> Array:
+        return (self._sweep.levers @ force[..., None])[..., 0]
+
+    def _turn(self, at_shoulder: Array, at_elbow: Array | float = 0) -> Array:
+        """The push at the cuff that has these moments: across the reach, and then along it."""
+        reach, lever = self._reach, self._lever
+        across = np.cross(at_shoulder, reach) / _dot(reach, reach)
+        return self._push(across + reach * (at_elbow - _dot(lever, across)) / _dot(lever, reach))
+
+    def _rate(self, series: Array) -> Array:
+        return np.gradient(series, self._sweep.time, axis=0)
+
+
+def _dot(first: Array, second: Array) -> Array:
+    return np.sum(first * second, axis=-1, keepdims=True)
