@@ -36,3 +36,7 @@ def whitener(time: Array, memory: float, white: float) -> Array:
     `white`, so that none is counted twice."""
     alike = np.exp(-np.abs(time[:, None] - time) / memory)
     return np.linalg.inv(np.linalg.cholesky((1 - white) * alike + white * np.eye(len(time))))
+
+
+def rms(errors: Array) -> float:
+    return float(np.sqrt(np.sum(errors**2) / max(errors.size, 1)))

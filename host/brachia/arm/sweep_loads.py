@@ -5,14 +5,24 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.robot import Array
+from .least_squares import rms, whitener
 from .points import unit
 from .sweep import Sweep
 
 _UP = np.array([0, 0, 1.0])
 _TISSUE = 0.5  # N·m and N·m/rad that a relaxed joint's own tissue may exert
+_NOISE = 0.03  # N·m, or what the fit leaves unexplained if that is more
+_MEMORY, _WHITE = 2.0, 0.4  # of that noise, as `whitener` takes them
 
 
-class Cause(NamedTuple):
+class Loads(NamedTuple):
+    arm: Array  # the arm's weight in N, and that weight's moment about the cuff in N·m
+    covariance: Array  # of those two
+    stray: float  # N, root mean square, that no limp arm explains
+    drag: float  # N along the motion, beyond the robot file's friction
+
+
+class _Cause(NamedTuple):
     """Something that needs `torque` (n, motors) for each unit of its size."""
 
     torque: Array
@@ -20,30 +30,57 @@ class Cause(NamedTuple):
     spread: float
 
 
-class CarriedArm:
-    """The arm between a shoulder, (n, 3), and a cuff that is `cuff` from the elbow."""
+def fit_loads(sweep: Sweep, shoulder: Array, cuff: float) -> Loads:
+    """For the arm between a shoulder, (n, 3), and a cuff that is `cuff` from the elbow."""
+    carried = _CarriedArm(sweep, shoulder, cuff)
+    at_rest = carried.at_rest()
+    each, usual, spread = map(np.array, zip(*at_rest, *carried.in_motion(), strict=True))
+    torques, sliding = np.moveaxis(each, 0, -1), sweep.sliding != 0  # a stuck drive tells nothing
+    table = np.dstack([torques * spread, sweep.load - torques @ usual])
+    table = np.vstack(
+        [whitener(sweep.time[s], _MEMORY, _WHITE) @ table[s, m] for m, s in enumerate(sliding.T)]
+    )
+    effects, wanted, noise = table[:, :-1], table[:, -1], _NOISE
+    for _ in range(2):
+        covariance = np.linalg.inv(effects.T @ effects / noise**2 + np.eye(len(usual)))
+        departures = covariance @ effects.T @ wanted / noise**2
+        noise = max(rms(wanted - effects @ departures), _NOISE)
+    sizes = usual + spread * departures
 
+    stray = np.linalg.pinv(sweep.levers) @ ((sweep.load - torques @ sizes) * sliding)[..., None]
+    holding = torques[..., : len(at_rest)] @ sizes[: len(at_rest)]
+    extra = (sweep.load - holding - sweep.friction * sweep.sliding) * sliding
+    travel = max(np.linalg.norm(sweep.cuff.speed, axis=1).sum(), 1e-9)
+    return Loads(
+        sizes[:2],
+        (covariance * np.outer(spread, spread))[:2, :2],
+        rms(np.linalg.norm(stray, axis=1)),
+        float(np.sum(extra * sweep.motors.speed) / travel),
+    )
+
+
+class _CarriedArm:
     def __init__(self, sweep: Sweep, shoulder: Array, cuff: float) -> None:
         self._sweep, self._shoulder, self._cuff = sweep, shoulder, cuff
         self._arm, self._reach = sweep.elbow(cuff) - shoulder, sweep.cuff.value - shoulder
         self._hinge = unit(np.cross(self._arm, sweep.forearm.value))
         self._lever = cuff * np.cross(self._hinge, sweep.forearm.value)
 
-    def at_rest(self) -> list[Cause]:
+    def at_rest(self) -> list[_Cause]:
         """First the arm's weight in N, and its moment about the cuff in N·m, with spreads too wide
         to matter. Then the tissue of both joints, and an error in the robot's own weight."""
         sweep, upper = self._sweep, unit(self._arm)
         tipping = np.cross(sweep.forearm.value, _UP)
         bend = np.arccos(_dot(upper, sweep.forearm.value)) - np.pi / 2
         return [
-            Cause(self._push(_UP), 25, 100),
-            Cause(self._turn(tipping, _dot(tipping, self._hinge)), 0, 5),
-            *(Cause(self._turn(np.cross(axis, upper)), 0, _TISSUE) for axis in np.eye(3)[:2]),
-            *(Cause(self._turn(0 * upper, bend**power), 0, _TISSUE) for power in (0, 1)),
-            *(Cause(motor * sweep.own_weight, 0, 0.02) for motor in np.eye(3)),
+            _Cause(self._push(_UP), 25, 100),
+            _Cause(self._turn(tipping, _dot(tipping, self._hinge)), 0, 5),
+            *(_Cause(self._turn(np.cross(axis, upper)), 0, _TISSUE) for axis in np.eye(3)[:2]),
+            *(_Cause(self._turn(0 * upper, bend**power), 0, _TISSUE) for power in (0, 1)),
+            *(_Cause(motor * sweep.own_weight, 0, 0.02) for motor in np.eye(3)),
         ]
 
-    def in_motion(self) -> list[Cause]:
+    def in_motion(self) -> list[_Cause]:
         """The arm's inertia and damping, and each drive's friction and inertia."""
         sweep, arm, hinge, upper = self._sweep, self._arm, self._hinge, unit(self._arm)
         speed = sweep.cuff.speed - self._cuff * sweep.forearm.speed - self._rate(self._shoulder)
@@ -54,16 +91,16 @@ class CarriedArm:
         of_cuff = sweep.cuff.acceleration
         of_elbow = of_cuff - self._cuff * sweep.forearm.acceleration
         found = [
-            Cause(self._push(of_cuff), 4, 3),
-            Cause(self._turn(np.cross(arm, of_elbow)), 2, 2),
-            Cause(self._turn(np.cross(arm, of_cuff)) + self._push(of_elbow), -1.5, 2),
-            Cause(self._turn(swing + twist), 0.1, 0.2),
-            Cause(self._turn(0 * arm, bending), 0.1, 0.2),
+            _Cause(self._push(of_cuff), 4, 3),
+            _Cause(self._turn(np.cross(arm, of_elbow)), 2, 2),
+            _Cause(self._turn(np.cross(arm, of_cuff)) + self._push(of_elbow), -1.5, 2),
+            _Cause(self._turn(swing + twist), 0.1, 0.2),
+            _Cause(self._turn(0 * arm, bending), 0.1, 0.2),
         ]
         for motor, friction in zip(np.eye(3), sweep.friction, strict=True):
             found += [
-                Cause(motor * sweep.sliding, friction, 0.1 + 0.4 * friction),
-                Cause(motor * sweep.motors.acceleration, 0.1, 0.1),
+                _Cause(motor * sweep.sliding, friction, 0.1 + 0.4 * friction),
+                _Cause(motor * sweep.motors.acceleration, 0.1, 0.1),
             ]
         return found
 

@@ -1,4 +1,4 @@
-"""The shapes that an arm in a sweep may have, and where each puts the shoulder."""
+"""The arm and girdle that keep a sweep's elbow one upper arm away from the shoulder."""
 
 import dataclasses
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ import numpy as np
 
 from ..model.robot import Array
 from .girdle import TERMS, girdle_offset, population
+from .least_squares import minimise, rms, whitener
 from .person import Person, body_frame
 from .points import unit
 from .sweep import Sweep
@@ -16,6 +17,9 @@ HEADING_ERROR = float(np.radians(7))  # assumed, of a forearm pointed straight a
 
 _SEAT_ERROR, _TAPE_ERROR = 0.07, 0.003  # m
 _LAG_SPREAD = 0.15  # s
+_SWAY = 0.0012  # m of the shoulder's motion that posture does not explain, at least
+_MEMORY, _WHITE = 3.0, 0.05  # of that sway, as `whitener` takes them
+_RIGID = 0.0003  # m: an elbow this true to a sphere turns about a fixed joint, as a dummy's does
 _ROUNDS = 4  # the shoulder depends on the arm's direction, which depends a little on the shoulder
 _NUDGE = 1e-3  # rad
 
@@ -34,33 +38,40 @@ class Shape:
     lag: float  # s by which the girdle is behind the arm
     girdle: Array | None  # a row like those of `ARMS`, or None for a fixed shoulder
 
-    def follow(self, sweep: Sweep) -> tuple[Array, Array, float]:
-        """The shoulder; by how much the elbow misses the upper arm's end; and by how much that
-        changes, as a geometric mean, for each radian that the forearm tips."""
-        fore = sweep.forearm.value
-        shoulder = self._settle(sweep, fore)
-        tipped = fore + _NUDGE * unit(np.cross(np.cross(sweep.cuff.value - shoulder, fore), fore))
-        change = self._miss(sweep, tipped, self._settle(sweep, tipped))
-        change -= self._miss(sweep, fore, shoulder)
-        slope = np.exp(np.mean(np.log(np.abs(change) / _NUDGE + 1e-6)))
-        shoulder = shoulder - self.lag * np.gradient(shoulder, sweep.time, axis=0)
-        return shoulder, self._miss(sweep, fore, shoulder), float(slope)
-
-    def _settle(self, sweep: Sweep, fore: Array) -> Array:
-        elbow = (sweep.cuff.value - self.cuff * fore - self.rest) @ self.axes.T
-        offset, fore = np.zeros_like(elbow), fore @ self.axes.T
+    def shoulder(self, sweep: Sweep) -> Array:
+        elbow = (sweep.elbow(self.cuff) - self.rest) @ self.axes.T
+        offset, fore = np.zeros_like(elbow), sweep.forearm.value @ self.axes.T
         if self.girdle is not None:
             for _ in range(_ROUNDS):
                 offset = self.upper_arm * girdle_offset(self.girdle, unit(elbow - offset), fore)
+        if self.lag:
+            offset -= self.lag * np.gradient(offset, sweep.time, axis=0)
         return self.rest + offset @ self.axes
 
-    def _miss(self, sweep: Sweep, fore: Array, shoulder: Array) -> Array:
-        elbow = sweep.cuff.value - self.cuff * fore
-        return np.linalg.norm(elbow - shoulder, axis=1) - self.upper_arm
+    def miss(self, sweep: Sweep) -> Array:
+        """How much further the elbow is from the shoulder than the upper arm is long."""
+        arm = sweep.elbow(self.cuff) - self.shoulder(sweep)
+        return np.linalg.norm(arm, axis=1) - self.upper_arm
+
+    def slope(self, sweep: Sweep) -> float:
+        """The geometric mean of the change in `miss` for each radian that the forearm tips."""
+        prompt, fore = dataclasses.replace(self, lag=0), sweep.forearm
+        tip = unit(np.cross(np.cross(sweep.cuff.value - self.rest, fore.value), fore.value))
+        tipped = dataclasses.replace(sweep, forearm=fore._replace(value=fore.value + _NUDGE * tip))
+        change = np.abs(prompt.miss(tipped) - prompt.miss(sweep)) / _NUDGE
+        return float(np.exp(np.mean(np.log(change + 1e-6))))
 
 
-class Shapes:
-    """What is expected of a person's shape, as a function of unit normal numbers.
+def fit_shape(sweep: Sweep, person: Person, arms: Array) -> tuple[Shape, list[Shape]]:
+    """The likeliest shape, and those one standard error from it in each independent direction."""
+    fixed = _fit(sweep, _Expected(person, None), _RIGID / 2)
+    return (
+        fixed if rms(fixed[0].miss(sweep)) < _RIGID else _fit(sweep, _Expected(person, arms), _SWAY)
+    )
+
+
+class _Expected:
+    """A person's shape, as a function of unit normal numbers.
 
     Those are the resting shoulder's three, the upper arm, the cuff, the heading, the lag, and then
     the girdle's, which is like those in `arms`. With no `arms` the shoulder is fixed.
@@ -76,7 +87,7 @@ class Shapes:
 
     def at(self, numbers: Array) -> Shape:
         own, of_girdle = np.split(numbers, [len(self._usual)])
-        *rest, length, cuff, turn, lag = self._usual + self._spread * own
+        *rest, length, cuff, turn, lag = (self._usual + self._spread * own).tolist()
         cos, sin = np.cos(turn), np.sin(turn)
         axes = self._axes @ np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]])
         shape = Shape(np.array(rest), length, cuff, axes, lag, None)
@@ -88,7 +99,20 @@ class Shapes:
         departure[TERMS:] *= self._length / length
         return dataclasses.replace(shape, girdle=usual + departure)
 
-    def errors(self, covariance: Array) -> tuple[float, float]:
-        """The standard errors of the shoulder and the upper arm, from the numbers' covariance."""
-        errors = np.sqrt(np.diag(covariance)[:4]) * self._spread[:4]
-        return float(np.linalg.norm(errors[:3])), float(errors[3])
+
+def _fit(sweep: Sweep, expected: _Expected, least_sway: float) -> tuple[Shape, list[Shape]]:
+    numbers, sway = np.zeros(expected.size), least_sway
+    whiten, usual_slope = whitener(sweep.time, _MEMORY, _WHITE), expected.at(numbers).slope(sweep)
+
+    def errors(numbers: Array) -> Array:
+        # The robot sets the cuff and senses the forearm's tilt, so a miss counts as a tilt.
+        # Else a girdle that simply went wherever the elbow goes would be the best.
+        shape = expected.at(numbers)
+        miss = whiten @ shape.miss(sweep) * usual_slope / shape.slope(sweep)
+        return np.concatenate([miss / sway, numbers])
+
+    for _ in range(2):
+        numbers, covariance = minimise(errors, numbers)
+        sway = max(sway * rms(errors(numbers)[: len(sweep.time)]), least_sway)
+    steps = np.linalg.cholesky(covariance).T
+    return expected.at(numbers), [expected.at(numbers + step) for step in steps]

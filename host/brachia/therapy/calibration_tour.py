@@ -56,18 +56,18 @@ class Tour:
         with robot.listen(self._batches.append):
             for postures in ROUNDS:
                 if postures is not ROUNDS[0]:
-                    self._learn(self._fit(rough=True)[1])
+                    self._learn(self._fit()[1])
                 for posture in postures:
                     self._visit(posture)
         self._move(self._start, move_time(self._goal, self._start))
         robot.hold()
         return self._fit()
 
-    def _fit(self, rough: bool = False) -> tuple[Sweep, Fit]:
+    def _fit(self) -> tuple[Sweep, Fit]:
         model = self._robot.model
         samples = Samples.joined(list(self._batches), len(model.joints))
         sweep = observe(model, samples.time, samples["q"], samples["measured_torque"])
-        return sweep, fit_sweep(sweep, self.person, self._arms, rough)
+        return sweep, fit_sweep(sweep, self.person, self._arms)
 
     def _learn(self, fit: Fit) -> None:
         self._weight = fit.arm_weight
