@@ -18,13 +18,16 @@ from .control.modes.resist import resist_motion
 from .control.posture import along_upper_arm, fixed_torso, sagittal_plane
 from .control.statics import balance_joints
 from .control.support import weigh_arm
+from .control.support_level import ramp_support, try_support
 from .devices.drive_bus import command_drives, hear_drives, open_drives
 from .devices.sensor_bus import hear_sensors, open_sensors
 from .link.samples import push_sample
 from .safety.checks import find_faults
+from .safety.handover import hand_over
 from .safety.holding import hold_still, let_move
 from .safety.limits import limit_force, limit_torques
 from .safety.supervisor import supervise
+from .safety.waking import wake_up
 from .viper import micropython, ptr16, ptr32
 
 
@@ -47,13 +50,20 @@ def observe(state: ptr32) -> None:
             fixed_torso(state)
         measure_arm(state)
         weigh_arm(state)
+        ramp_support(state)
     find_faults(state)
 
 
 @micropython.viper
 def act(state: ptr32, outbox: ptr16) -> None:
     """The mode, the force that it wants at the cuff, and the torques within the limits."""
-    supervise(state)
+    if state[at.NEXT_MODE] < 0:
+        wake_up(state)
+    else:
+        try_support(state)
+        supervise(state)
+        if not state[at.MODE_TICKS]:
+            hand_over(state)
     if state[at.MODE] == at.MODE_PASSIVE:
         carry_cuff(state)
     elif state[at.MODE] == at.MODE_ASSIST:

@@ -1,13 +1,11 @@
-"""The force that carries the arm, and the ramp that brings it in."""
+"""The force that carries the arm."""
 
 from .. import layout as at
-from ..fixed import HALF, ONE, WHOLE, clamp, larger, smaller
+from ..fixed import HALF, ONE, WHOLE, clamp, larger
 from ..viper import micropython, ptr32
 
 DAMPING = ONE // 32  # added to sin² of the elbow's angle
 LEAST_REACH2 = 268435  # 0.001 m², in Q28
-RAMP = 16  # fraction counts a tick: all of the support in 1,024 ticks
-RISING = 490  # 0.12 m/s
 
 
 @micropython.viper
@@ -45,20 +43,3 @@ def weigh_arm(state: ptr32) -> None:
         state[at.FULL_SUPPORT] = (cos * x - sin * y + HALF) >> 15
         state[at.FULL_SUPPORT + 1] = (sin * x + cos * y + HALF) >> 15
         state[at.FULL_SUPPORT + 2] = weight + ((weight * z + HALF // 2) >> 14)
-
-    # Support comes in only while the cuff is not rising, and backs off while it is. An arm takes
-    # the load; an empty cuff drifts up at a hand's pace and is not thrown.
-    if state[at.MODE] > at.MODE_HOLD:
-        level = state[at.SUPPORT]
-        wanted = state[at.SUPPORT_WANTED]
-        if level >= wanted:
-            level -= RAMP
-            level = larger(level, wanted)
-            state[at.SUPPORT_FLOOR] = level
-        elif state[at.CUFF_SPEED + 2] > RISING:
-            level -= 4 * RAMP
-            level = larger(level, state[at.SUPPORT_FLOOR])
-        else:
-            level += RAMP
-            level = smaller(level, wanted)
-        state[at.SUPPORT] = level

@@ -4,7 +4,7 @@ from .. import layout as at
 from ..devices.drive_frames import ENABLE_TICKS
 from ..fixed import beyond, clamp, larger
 from ..viper import looped, micropython, ptr32
-from .supervisor import HANDOVER_TICKS
+from .handover import HANDOVER_TICKS
 
 STIFFNESS = 7  # torque counts an angle count: 285 N·m/rad
 LOWERING_STEP = 2 * STIFFNESS  # torque counts a tick: the spring gives way at 0.19 rad/s
