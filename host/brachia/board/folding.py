@@ -1,6 +1,7 @@
 """The linker's rewrites. Each replaces a name, a loop or a call with what it stands for."""
 
 import ast
+from collections.abc import Iterator
 from types import ModuleType
 from typing import Any, TypeGuard
 
@@ -27,11 +28,26 @@ def _literal(value: Any) -> ast.Constant:
     return ast.Constant(value)  # which takes tuples too, whatever its annotation says
 
 
+def statements(node: ast.AST) -> Iterator[ast.AST]:
+    """Like ast.walk, but without the expressions, which are most of a tree."""
+    yield node
+    for child in ast.iter_child_nodes(node):
+        if not isinstance(child, ast.expr):
+            yield from statements(child)
+
+
 def _copy(node: Any) -> Any:
     """Of a tree or a list of them; many times faster than copy.deepcopy."""
-    if isinstance(node, ast.AST):
-        return type(node)(**{name: _copy(value) for name, value in ast.iter_fields(node)})
-    return [_copy(item) for item in node] if isinstance(node, list) else node
+    if isinstance(node, list):
+        return [_copy(item) for item in node]
+    if not isinstance(node, ast.AST) or isinstance(node, ast.Constant) or not node._fields:
+        return node  # no rewrite changes these
+    return type(node)(*[_copy(getattr(node, name, None)) for name in node._fields])
+
+
+class _StatementRewriter(ast.NodeTransformer):
+    def visit(self, node: ast.AST) -> Any:
+        return node if isinstance(node, ast.expr) else super().visit(node)
 
 
 class Folder(ast.NodeTransformer):
@@ -106,7 +122,7 @@ class Folder(ast.NodeTransformer):
         return Folder(dict(zip(names, node.args, strict=True))).visit(_copy(line.value))
 
 
-class Unroller(ast.NodeTransformer):
+class Unroller(_StatementRewriter):
     """Rewrites a stage's statements into the forms that viper compiles best."""
 
     def visit_For(self, node: ast.For) -> Any:
@@ -116,7 +132,7 @@ class Unroller(ast.NodeTransformer):
             node.iter.func = ast.Name("range", ast.Load())
             return self.generic_visit(node)
         bounds = [constant(argument) for argument in node.iter.args]
-        jumps = any(isinstance(part, ast.Break | ast.Continue) for part in ast.walk(node))
+        jumps = any(isinstance(part, ast.Break | ast.Continue) for part in statements(node))
         if jumps or None in bounds or len(range(*bounds)) > LONGEST_UNROLLED:
             return self.generic_visit(node)
         turns = (
@@ -146,7 +162,7 @@ class Unroller(ast.NodeTransformer):
         return ast.Assign([target], ast.BinOp(loaded, node.op, node.value))
 
 
-class Inliner(ast.NodeTransformer):
+class Inliner(_StatementRewriter):
     """Writes a stage's body in the place of a call to it, which would cost 265 instructions."""
 
     def __init__(self, stages: dict[str, ast.FunctionDef]) -> None:
@@ -165,17 +181,17 @@ class Inliner(ast.NodeTransformer):
         renamed |= {a.arg: ast.unparse(v) for a, v in zip(stage.args.args, call.args, strict=True)}
         for name in names:
             name.id = renamed.get(name.id, name.id)
-        if not any(isinstance(part, ast.Return) for part in ast.walk(stage)):
+        if not any(isinstance(part, ast.Return) for part in statements(stage)):
             return stage.body
         return ast.While(ast.Constant(True), [*_Leaver().visit(stage).body, ast.Break()], [])
 
 
-class _Leaver(ast.NodeTransformer):
+class _Leaver(_StatementRewriter):
     def visit_Return(self, node: ast.Return) -> ast.AST:
         return ast.Break()
 
     def visit_For(self, node: ast.For | ast.While) -> ast.AST:
-        returns = any(isinstance(part, ast.Return) for part in ast.walk(node))
+        returns = any(isinstance(part, ast.Return) for part in statements(node))
         assert not returns, "a stage that another calls may not return from inside a loop"
         return node
 

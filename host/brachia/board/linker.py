@@ -13,7 +13,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from .folding import Folder, Inliner, Unroller, is_stage
+from .folding import Folder, Inliner, Unroller, is_stage, statements
 
 PACKAGE = "brachia_firmware"
 _HELPERS = f"{PACKAGE}.fixed"
@@ -50,7 +50,7 @@ class _Linker:
         stages = {node.name: node for node in self.body if is_stage(node)}
         inliner = Inliner(stages)
         for stage in stages.values():
-            if any(isinstance(part, ast.Expr) for part in ast.walk(stage)):
+            if any(isinstance(part, ast.Expr) for part in statements(stage)):
                 if fused:
                     inliner.visit(stage)
                 else:
