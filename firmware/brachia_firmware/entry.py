@@ -9,14 +9,13 @@ import micropython
 import pyb
 
 from . import layout as at
+from .chip import BUTTON, TIMER
 from .link.port import Link
 from .memory import new_state
 from .storage import load_robot, load_zeros, maintenance_asked
 from .tick import Controller
 from .watchdog import RUNNING_MS, watchdog
 
-BUTTON = "C13"
-TIMER = 7
 TICK_STALL_MS = 3
 
 

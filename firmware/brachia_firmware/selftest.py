@@ -14,13 +14,16 @@ import machine
 import pyb
 
 from . import layout as at
+from .chip import BUTTON, CAN_BS1, CAN_BS2, CAN_PRESCALER, TIMER
 
 PATIENCE_US = 100_000
 
 
 def in_loopback(bus: int, inputs: tuple, outputs: tuple) -> pyb.CAN:
     """A controller that hears itself: `inputs` in the tick's FIFO, and `outputs` in the other."""
-    can = pyb.CAN(bus, pyb.CAN.SILENT_LOOPBACK, prescaler=3, sjw=1, bs1=11, bs2=2)
+    can = pyb.CAN(
+        bus, pyb.CAN.SILENT_LOOPBACK, prescaler=CAN_PRESCALER, sjw=1, bs1=CAN_BS1, bs2=CAN_BS2
+    )
     can.setfilter(0, pyb.CAN.LIST16, 0, (inputs * 4)[:4])
     can.setfilter(1, pyb.CAN.LIST16, 1, (outputs * 4)[:4])
     return can
@@ -51,7 +54,7 @@ class Replay:
             firmware.encoder_info, firmware.encoder_recv = can.info, can.recv
             firmware.encoder_send = can.send
         # The user button stands in for the inputs that a bare board leaves floating.
-        button = machine.Pin("C13", machine.Pin.IN, machine.Pin.PULL_DOWN)
+        button = machine.Pin(BUTTON, machine.Pin.IN, machine.Pin.PULL_DOWN)
         firmware.stop_open = firmware.adc_busy = button
         self.read_spi, firmware.adc_read = firmware.adc_read, self.read_and_drop
         self.channels = firmware.adc_words
@@ -59,7 +62,7 @@ class Replay:
         self.armed = False
         self.took = self.last = 0
         self.shortest, self.longest = at.TICK_MASK, 0
-        self.timer = pyb.Timer(7, freq=1000, callback=self.interrupt)
+        self.timer = pyb.Timer(TIMER, freq=1000, callback=self.interrupt)
 
     def read_and_drop(self, _channels: bytearray) -> None:
         """Spend the time of a real transfer, and keep the recorded channels."""

@@ -13,7 +13,6 @@ from .watchdog import RUNNING_MS, WRITING_MS, watchdog
 ROBOT_FILE = "robot.bin"
 ZEROS_FILE = "zeros.bin"
 MAINTENANCE_FILE = "maintenance"
-ZEROS_VERSION = 1
 
 
 def read_checked(name: str, version: int) -> bytes:
@@ -40,7 +39,7 @@ def load_robot(state: ptr32) -> ptr16:
     if len(data) <= size:
         raise OSError("robot.bin is missing or damaged. Run `brachia flash`.")
     unpack_words(state, at.BLOCK_ROBOT, data)
-    state[at.IDENTITY_ROBOT] = crc32(data[:size]) & 0x3FFFFFFF
+    state[at.IDENTITY_ROBOT] = crc32(data[:size]) & at.HASH_MASK
     state[at.IDENTITY_DESCRIPTION] = len(data) - size
     outbox = array("H", range(at.DESCRIPTION + (len(data) - size + 3) // 4 * 2))
     for half in range(len(outbox)):
@@ -51,7 +50,7 @@ def load_robot(state: ptr32) -> ptr16:
 
 
 def load_zeros(state: ptr32) -> None:
-    data = read_checked(ZEROS_FILE, ZEROS_VERSION)
+    data = read_checked(ZEROS_FILE, at.ZEROS_VERSION)
     if data:
         unpack_words(state, at.KIND_ZEROS, data)
         state[at.ZERO_STORED] = 1
@@ -62,7 +61,7 @@ def load_zeros(state: ptr32) -> None:
 
 def save_zeros(state: ptr32) -> bool:
     """Write beside the old zeros, then rename, so that a power cut never leaves half a file."""
-    data = struct.pack("<I", ZEROS_VERSION)
+    data = struct.pack("<I", at.ZEROS_VERSION)
     for word in range(state[at.LENGTH_OF + at.KIND_ZEROS]):
         data += struct.pack("<i", state[at.BODY_ZEROS + word])
     watchdog.allow(WRITING_MS)

@@ -20,6 +20,7 @@ from .fields import (
 )
 
 DESCRIPTION_BYTES = 4096  # the most that a compressed robot file may take on the board
+HASH_MASK = 2**30 - 1  # the bits of the robot's CRC that the identity keeps
 
 IDENTITY = Struct(
     field("version", COUNT, "Protocol version."),

@@ -23,6 +23,7 @@ from .fields import (
 )
 
 VERSION = 1
+ZEROS_VERSION = 1  # of the file in which the board stores the body of `zeros`
 PATH_INTERVAL = 0.02  # seconds between the points of a path
 PATH_CAPACITY = 128  # points that the board holds
 PATH_BATCH = 16  # points in one message

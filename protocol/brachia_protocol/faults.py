@@ -34,6 +34,8 @@ class Fault(Code):
     BOARD_RESET = 25
 
 
+LONGEST_TICK = 900e-6  # s, beyond which the firmware faults
+
 HOLD = "Hold."
 LAST_COMMAND = "The drives hold on their last command."
 
@@ -165,7 +167,7 @@ FAULTS = {
         "Keep the log and report it. Clear the fault to go on.",
     ),
     Fault.TICK_OVERRUN: Row(
-        "A tick takes over 900 µs.", 2,
+        f"A tick takes over {1e6 * LONGEST_TICK:.0f} µs.", 2,
         "A control tick took too long.",
         "Run `brachia selftest`, then clear the fault.",
     ),

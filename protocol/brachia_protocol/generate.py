@@ -8,10 +8,10 @@ from pathlib import Path
 from construct import Struct
 
 from . import commands, framing, telemetry
-from .blocks import BLOCKS
+from .blocks import BLOCKS, HASH_MASK
 from .codes import EventKind, Mode, Posture, Result, Sensor, Strap
 from .commands import COMMANDS
-from .faults import Fault
+from .faults import LONGEST_TICK, Fault
 from .fields import members
 from .tables import doc_tables
 
@@ -75,6 +75,9 @@ def wire_module() -> str:
     numbers = {
         "WIRE_END": state.next,
         "VERSION": commands.VERSION,
+        "ZEROS_VERSION": commands.ZEROS_VERSION,
+        "HASH_MASK": HASH_MASK,
+        "OVERRUN_US": round(1e6 * LONGEST_TICK),
         "MAX_FRAME": framing.MAX_FRAME,
         "SAMPLE_HALVES": telemetry.SAMPLE.sizeof() // 2,
         "RECORDED_HALVES": telemetry.RECORDED.sizeof() // 2,

@@ -7,6 +7,7 @@ from ..viper import looped, micropython, ptr8, ptr32
 JUMP = 1043  # 0.1 rad in a tick is four times the motor's top speed
 WRAP_MARGIN = 1311  # 2 % of the position codes
 SILENT = 3  # ticks
+UNLOADED = 64  # 0.25 N·m: a torque below this counts as none
 NOBODY = 0x7FF  # an identifier that no drive has
 STIFFEST = 4000  # kp code
 ENTER = 0xFC

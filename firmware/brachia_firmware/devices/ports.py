@@ -3,6 +3,8 @@
 import machine
 import pyb
 
+from ..chip import CAN_BS1, CAN_BS2, CAN_PRESCALER
+
 # What CAN.info() puts where.
 TRANSMIT_ERRORS = 0
 BUS_OFF_COUNT = 4
@@ -16,8 +18,16 @@ def pin(number: int, mode: int, pull: int | None = None) -> machine.Pin:
 
 
 def open_can(bus: int, identifiers: tuple[int, ...]) -> pyb.CAN:
-    """A controller at 1 Mbit/s (14 quanta of 42 MHz / 3) that accepts four identifiers."""
-    can = pyb.CAN(bus, pyb.CAN.NORMAL, prescaler=3, sjw=1, bs1=11, bs2=2, auto_restart=True)
+    """A controller at 1 Mbit/s that accepts four identifiers."""
+    can = pyb.CAN(
+        bus,
+        pyb.CAN.NORMAL,
+        prescaler=CAN_PRESCALER,
+        sjw=1,
+        bs1=CAN_BS1,
+        bs2=CAN_BS2,
+        auto_restart=True,
+    )
     can.setfilter(0, pyb.CAN.LIST16, 0, identifiers)
     return can
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import machine
 
 from .. import layout as at
+from ..chip import ADC_SPI
 from ..viper import micropython, ptr8, ptr32
 from .ports import TRANSMIT_ERRORS, UNSENT, WAITING, open_can, pin, receive_slot
 from .sensor_frames import read_adc, read_encoders
@@ -45,7 +46,7 @@ def open_sensors(state: ptr32) -> None:
     adc_convert = pin(state[at.ROBOT_PINS], machine.Pin.OUT)
     adc_busy = pin(state[at.ROBOT_PINS + 1], machine.Pin.IN, machine.Pin.PULL_UP)
     stop_open = pin(state[at.ROBOT_PINS + 3], machine.Pin.IN, machine.Pin.PULL_UP)
-    adc_read = machine.SPI(4, baudrate=10_500_000, polarity=1, phase=0).readinto
+    adc_read = machine.SPI(ADC_SPI, baudrate=10_500_000, polarity=1, phase=0).readinto
     reset = pin(state[at.ROBOT_PINS + 2], machine.Pin.OUT)
     reset(1)  # the AD7606 needs one pulse after power-up
     time.sleep_us(1)  # type: ignore[attr-defined]

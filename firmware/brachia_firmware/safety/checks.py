@@ -1,7 +1,8 @@
 """Looks for the faults of the table. A later finding replaces an earlier, so causes come last."""
 
 from .. import layout as at
-from ..devices.drive_frames import SILENT
+from ..control.kinematics import TOP_SPEED
+from ..devices.drive_frames import SILENT, UNLOADED
 from ..fixed import METRE, beyond, clamp, larger, older, root_guess, smaller
 from ..viper import micropython, ptr32
 
@@ -9,14 +10,11 @@ PARKED = 1820  # 10°: a quarter of the 40° by which a drive may wake up wrong
 RESTART_TICKS = 200  # a drive silent this long may have lost power
 BEYOND_RANGE = 546  # 3°
 LOADED = 2 << 8
-UNLOADED = 64  # 0.25 N·m
-LONGEST_TICK = 900  # µs
 LOOP_STALL = 4  # ticks; a garbage collection takes up to 2
 ERROR_PASSIVE = 96  # transmit errors
 LIGHT_SUPPORT = 4 << 6  # 4 N
 HEAVY_SUPPORT = 32 << 6  # from here on, the whole of the lift limit applies
 LEAST_SINE2 = 1 << 24  # Q28: a segment within 14° of the vertical
-TOP_SPEED = (4 << 12) - 1
 
 
 @micropython.viper
@@ -152,7 +150,7 @@ def find_faults(state: ptr32) -> None:
     if mode > at.MODE_STARTING:  # writing to flash, which stalls both, needs the motors off
         if state[at.LOOP_AGE] > LOOP_STALL:
             fault = at.FAULT_LOOP_HUNG
-        if took > LONGEST_TICK:
+        if took > at.OVERRUN_US:
             fault = at.FAULT_TICK_OVERRUN
     if state[at.STOP_OPEN]:
         fault = at.FAULT_EMERGENCY_STOP

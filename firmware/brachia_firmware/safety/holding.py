@@ -1,14 +1,13 @@
 """Holding still, in the motors' own angles. It needs no kinematics, person or host."""
 
 from .. import layout as at
-from ..devices.drive_frames import ENABLE_TICKS
+from ..devices.drive_frames import ENABLE_TICKS, UNLOADED
 from ..fixed import beyond, clamp, larger
 from ..viper import looped, micropython, ptr32
 from .handover import HANDOVER_TICKS
 
 STIFFNESS = 7  # torque counts an angle count: 285 N·m/rad
 LOWERING_STEP = 2 * STIFFNESS  # torque counts a tick: the spring gives way at 0.19 rad/s
-UNLOADED = 64  # 0.25 N·m
 LOADING_STEP = 24  # 94 N·m/s
 AT_REST = 26  # 0.05 rad/s
 SLIDE = 16  # 1.5 mrad of travel, over which the friction's sign changes

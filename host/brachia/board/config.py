@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from brachia_protocol.blocks import DESCRIPTION_BYTES, ROBOT
+from brachia_protocol.blocks import DESCRIPTION_BYTES, HASH_MASK, ROBOT
 from brachia_protocol.codes import Sensor
-from brachia_protocol.commands import COMMANDS, VERSION
+from brachia_protocol.commands import COMMANDS, VERSION, ZEROS_VERSION
 from brachia_protocol.fields import ANGLE, SPIN, TORQUE, OutOfRange, members
 from brachia_protocol.telemetry import TICK_RATE
 
@@ -17,7 +17,6 @@ from ..errors import InputError
 from ..model.parts import Drive, Joint
 from ..model.robot import DRIVEN, RobotModel
 
-ZEROS_VERSION = 1
 POSITION_PDO = 0x280  # plus the node id: the PDO that a CiA 406 encoder sends on SYNC
 
 ANCHOR_STIFFNESS = 100.0  # N·m/rad: what holds the arm if a command turns out to be the last
@@ -43,7 +42,7 @@ def zeros_image(drive: Sequence[int], encoder: Sequence[float] = (0, 0, 0)) -> b
 
 def robot_hash(model: RobotModel) -> int:
     """What a board with this robot gives as `robot` in its identity."""
-    return zlib.crc32(robot_block(model)) & 0x3FFFFFFF
+    return zlib.crc32(robot_block(model)) & HASH_MASK
 
 
 def _sealed(version: int, content: bytes) -> bytes:
