@@ -5,14 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from brachia_protocol.faults import DRIVE_ERRORS, FAULTS, Fault, describe
+from brachia_protocol.faults import DRIVE_ERRORS, FAULTS, LONGEST_TICK, Fault, describe
 
 from ..client.robot import Robot
 from ..model.robot import DRIVEN, RobotModel
 from .config import robot_hash
 from .findings import Finding, judged
 from .linker import link
-from .selftest import LONGEST_TICK
 from .zero import SILENT
 
 _ERROR_PASSIVE = 96  # transmit errors, which frames that nobody acknowledges soon reach

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from brachia_protocol.faults import LONGEST_TICK
+
 from ..client.robot import connect
 from ..errors import BrachiaError
 from ..model.robot import RobotModel
@@ -10,7 +12,6 @@ from .config import POSITION_PDO, robot_hash
 from .linker import PACKAGE, link
 from .repl import Board
 
-LONGEST_TICK = 900e-6  # s, beyond which the firmware faults
 _BATCH_BYTES = 1500  # of inputs in one message, which the board must find heap for
 
 

@@ -10,8 +10,10 @@ def command(port: BoardPort = None, as_json: Json = False) -> None:
     """Replay recorded ticks on a flashed board, compare them with the host's, and time them."""
     from dataclasses import asdict
 
+    from brachia_protocol.faults import LONGEST_TICK
+
     from ..board.repl import Board, real_port
-    from ..board.selftest import LONGEST_TICK, installed_robot, selftest
+    from ..board.selftest import installed_robot, selftest
     from ..emulator.tick_recording import record_ticks
 
     board = Board(real_port(port))
