@@ -10,6 +10,7 @@ Vectors are in the room frame unless marked "body": outward, forward and up from
 shoulder. The chain is at most 1.5 m long, so a length on the robot is under 2**14.6.
 """
 
+from . import wire
 from .wire import *  # noqa: F403
 from .wire import (
     DIRECTORY,
@@ -190,3 +191,9 @@ RECORDER = REPLY + 2 * REPLY_WORDS + 4
 DESCRIPTION = RECORDER + RECORDER_SAMPLES * RECORDED_HALVES
 
 BUILD = 0  # the build puts the hash of the source here
+
+# Stages would store to the word named here, and the host would be sent the other.
+_hidden = [
+    name for name, value in vars(wire).items() if name.isupper() and globals()[name] != value
+]
+assert not _hidden, f"The protocol already has {_hidden[0]}. Remove or rename it in layout.py."

@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -66,7 +67,9 @@ def wire_module() -> str:
         start = state.place(f"BODY_{name}", f"{name}_", command.body)
         enters = -1 if command.enters is None else int(command.enters)
         directory[command.kind] = (start, state.next - start, enters)
-    state.place("SAMPLE", "", telemetry.SAMPLE, value_bytes=2)
+    start = state.place("SAMPLE", "", telemetry.SAMPLE, value_bytes=2)
+    state.next += (state.next - start) % 2  # a zero that fills the message's last word
+    sample_halves = state.next - start
     for name, block in BLOCKS.items():
         if block.body:
             prefix = "" if name == "status" else f"{name.upper()}_"
@@ -79,7 +82,7 @@ def wire_module() -> str:
         "HASH_MASK": HASH_MASK,
         "OVERRUN_US": round(1e6 * LONGEST_TICK),
         "MAX_FRAME": framing.MAX_FRAME,
-        "SAMPLE_HALVES": telemetry.SAMPLE.sizeof() // 2,
+        "SAMPLE_HALVES": sample_halves,
         "RECORDED_HALVES": telemetry.RECORDED.sizeof() // 2,
         "RECORDER_SAMPLES": telemetry.RECORDER_SAMPLES,
         "REPLY_WORDS": telemetry.REPLY_BYTES // 4,
@@ -108,6 +111,9 @@ def wire_module() -> str:
         *_table("LOWEST", (word.low for word in words)),
         *_table("HIGHEST", (word.high for word in words)),
     ]
+    names = Counter(line.partition(" = ")[0] for line in lines if line[:1].isupper())
+    if twice := [name for name, count in names.items() if count > 1]:
+        raise ValueError(f"Two things in the protocol would both be at.{twice[0]}. Rename one.")
     return "\n".join(lines) + "\n"
 
 

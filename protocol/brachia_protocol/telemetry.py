@@ -1,4 +1,4 @@
-"""Messages from the board: samples, events and replies. Each is a whole number of 32-bit words."""
+"""Messages from the board: samples, events and replies. Each is sent in whole 32-bit words."""
 
 from typing import Any
 

@@ -3,18 +3,30 @@ import zlib
 
 import numpy as np
 import pytest
+from construct import Int16sl, Struct
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from brachia_protocol import framing, generate, telemetry
 from brachia_protocol.blocks import BLOCKS
 from brachia_protocol.commands import COMMANDS
-from brachia_protocol.fields import OutOfRange, dtype_of, members, parse
+from brachia_protocol.fields import COUNT, OutOfRange, dtype_of, field, members, parse
 
 seeded = settings(derandomize=True, deadline=None, database=None)
 frames = st.builds(
     framing.Frame, st.integers(0, 65535), st.integers(0, 65535), st.binary(max_size=240)
 )
+
+
+def wire():
+    names = {}
+    exec(generate.wire_module(), names)
+    return names
+
+
+def add_to_sample(monkeypatch, name, count=1):
+    added = field(name, COUNT, "", count=count, storage=Int16sl)
+    monkeypatch.setattr(telemetry, "SAMPLE", Struct(*telemetry.SAMPLE.subcons, added))
 
 
 def test_a_frame_is_plain_cobs_around_zlibs_crc():
@@ -50,11 +62,25 @@ def test_a_value_out_of_range_is_named_with_its_range(level):
 
 def test_every_message_is_whole_words_that_fit_one_frame():
     bodies = [command.body.sizeof() for command in COMMANDS.values()]
-    bodies += [telemetry.SAMPLE.sizeof(), telemetry.EVENT.sizeof()]
+    bodies += [2 * wire()["SAMPLE_HALVES"], telemetry.EVENT.sizeof()]
     bodies += [telemetry.REPLY.sizeof() + telemetry.REPLY_BYTES]
     for size in bodies:
         assert size % 4 == 0
         assert len(framing.encode(1, 1, bytes(size))) - 2 <= framing.MAX_FRAME
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_a_sample_of_any_length_is_sent_in_whole_words_of_its_own(monkeypatch, count):
+    add_to_sample(monkeypatch, "added", count)
+    at = wire()
+    assert at["SAMPLE_HALVES"] % 2 == 0
+    assert at["ADDED"] + count <= at["SAMPLE"] + at["SAMPLE_HALVES"] <= at["IDENTITY"]
+
+
+def test_a_field_may_not_take_the_name_of_another_address(monkeypatch):
+    add_to_sample(monkeypatch, "temperature")  # as in the status block
+    with pytest.raises(ValueError, match="TEMPERATURE"):
+        wire()
 
 
 def test_no_two_commands_or_blocks_share_a_number():
