@@ -1,8 +1,13 @@
+import ast
+from functools import cache
+
 import numpy as np
 import pytest
 import tomlkit
 from hypothesis import settings
 
+from brachia.board.folding import is_stage
+from brachia.emulator.runtimes import cpython
 from brachia.errors import InputError
 from brachia.model.file import parse_robot
 
@@ -78,3 +83,39 @@ def random_robot():
         raise AssertionError("no random robot was valid")
 
     return make
+
+
+class _Checker(ast.NodeTransformer):
+    def visit_AugAssign(self, node):
+        loaded = ast.parse(ast.unparse(node.target), mode="eval").body
+        operation = ast.copy_location(ast.BinOp(loaded, node.op, node.value), node)
+        return ast.copy_location(ast.Assign([node.target], self.visit(operation)), node)
+
+    def visit_BinOp(self, node):
+        self.generic_visit(node)
+        if not isinstance(node.op, ast.Add | ast.Sub | ast.Mult | ast.LShift):
+            return node
+        return ast.Call(ast.Name("fits", ast.Load()), [node, ast.Constant(node.lineno)], [])
+
+
+@cache
+def _checked_code(source):
+    tree = ast.parse(source)
+    for stage in filter(is_stage, tree.body):
+        _Checker().visit(stage)
+    return compile(ast.fix_missing_locations(tree), "checked", "exec")
+
+
+@pytest.fixture(scope="session")
+def load_checked():
+    """Load linked source on CPython. `overflowed` gets each line of a stage that passes 32 bits."""
+
+    def load(source, overflowed, modules, **names):
+        def fits(value, line):
+            if not -(2**31) <= value < 2**31:
+                overflowed(source.splitlines()[line - 1].strip())
+            return value
+
+        return cpython.load(modules, _checked_code(source), fits=fits, **names)
+
+    return load

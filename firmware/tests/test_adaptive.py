@@ -1,4 +1,3 @@
-import ast
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -15,7 +14,6 @@ from brachia.bench import posture_tables
 from brachia.bench.posture_trials import leaning, read_trials
 from brachia.board.compiler import compile_mpy
 from brachia.board.linker import link
-from brachia.emulator.runtimes import cpython
 from brachia.emulator.runtimes.mpy import read_mpy
 from brachia.emulator.runtimes.thumb import Core
 from brachia_firmware import layout as at
@@ -25,7 +23,7 @@ from brachia_firmware.memory import fill_roots
 SOURCE = link("control.adaptive").source
 RECORDINGS = Path(__file__).parents[3] / "shared" / "data" / "arm-motion"
 METRE = 1 << 14
-MEMORY = slice(adaptive.LAST_ELBOW, adaptive.LAST_ELBOW + 12)
+MEMORY = slice(adaptive.LAST_ELBOW, adaptive.LAST_ELBOW + at.POSTURE_WORDS)
 
 
 def new_state():
@@ -34,25 +32,10 @@ def new_state():
     return state
 
 
-class CheckEveryResult(ast.NodeTransformer):
-    def visit_BinOp(self, node):
-        return ast.Call(ast.Name("fits", ast.Load()), [self.generic_visit(node)], [])
-
-    def visit_AugAssign(self, node):
-        target = ast.parse(ast.unparse(node.target), mode="eval").body
-        return ast.Assign([node.target], self.visit(ast.BinOp(target, node.op, node.value)))
-
-
-def fits(value):
-    assert -(1 << 31) <= value < 1 << 31
-    return value
-
-
 @pytest.fixture(scope="module")
-def checked():
+def checked(load_checked):
     """The stage on CPython, failing at any result that does not fit in 32 bits."""
-    tree = ast.fix_missing_locations(CheckEveryResult().visit(ast.parse(SOURCE)))
-    names = cpython.load({}, compile(tree, "<checked>", "exec"), fits=fits)
+    names = load_checked(SOURCE, pytest.fail, {})
     return SimpleNamespace(stage=names["adaptive_shoulder"], state=new_state())
 
 
