@@ -6,6 +6,7 @@ import pytest
 
 import brachia
 from brachia.board.linker import Linked, link
+from brachia.emulator.mode_examples import pathless_modes
 from brachia.emulator.protocol_sim import Serial
 from brachia.emulator.runtimes import micropython
 from brachia.emulator.system import Emulator
@@ -42,9 +43,7 @@ def every_mode(name, runtime):
             ("passive", {"goal": here.tolist(), "duration": 0}),
             ("assist", {"tunnel": 0.005, "assistance": 1}),
             ("passive", {"goal": (here + 0.002).tolist(), "duration": 0.02}),
-            ("resist", {"damping": 30}),
-            ("impedance", {"target": here.tolist(), "stiffness": 500, "damping": 10}),
-            ("force", {"force": [1, 2, 3]}),
+            *pathless_modes(here).items(),
         ]
         for step, fields in steps:
             command(step, support=0.01, **fields)

@@ -12,6 +12,7 @@ from brachia_protocol.commands import PATH_BATCH, RANGE_CONES
 
 from ..arm.person import Person
 from ..client.robot import Robot, connect
+from ..emulator.mode_examples import pathless_modes
 from ..emulator.motions import all_tasks
 from ..emulator.protocol_sim import Serial
 from ..emulator.system import Emulator
@@ -129,9 +130,8 @@ def _run_every_mode(model: RobotModel, fused: bool) -> list[Row]:
             _make_every_limit_act(robot, firmware.state)
             metered("support", support=0.1)
         here = robot.state.cuff
-        metered("resist", support=0.1, damping=50)
-        metered("force", support=0.1, force=[20, 20, 20])
-        metered("impedance", support=0.1, target=here.tolist(), stiffness=500, damping=20)
+        for name, fields in pathless_modes(here).items():
+            metered(name, support=0.1, **fields)
         metered("passive", support=0.1, goal=here.tolist(), duration=2)
         _load_path(robot, here + 0.1)
         metered("passive", support=0.1, goal=here.tolist(), duration=0)

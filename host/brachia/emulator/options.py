@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from urllib.parse import parse_qsl, unquote
 
+from brachia_protocol.codes import Mode
 from brachia_protocol.commands import COMMANDS
 from brachia_protocol.fields import parse
 from brachia_protocol.framing import FrameReader
@@ -21,7 +22,7 @@ _KEYS = ("runtime", "person", "motion", "realtime")
 # A willing person holds still, but lets go of their arm while the robot is to move it.
 MOTIONS = ("willing", "still", "limp", "tasks")
 _LETTING_GO = {COMMANDS[name].kind for name in ("passive", "assist", "impedance")}
-_TAKING_OVER = {COMMANDS[name].kind for name in ("transparent", "support", "resist", "force")}
+_MOVING = {c.kind for c in COMMANDS.values() if c.enters and c.enters > Mode.HOLD}
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ def open_emulator(options: Options) -> Emulator:
             elif (subject := emulator.plant.subject) and options.motion == "willing":
                 if frame.kind in _LETTING_GO:
                     subject.go_limp()
-                elif frame.kind in _TAKING_OVER:
+                elif frame.kind in _MOVING:
                     subject.take_over()
         return data
 

@@ -15,6 +15,7 @@ from ..arm.person import Person
 from ..board.selftest import RecordedTick
 from ..client.robot import Robot, connect
 from ..model.robot import RobotModel
+from .mode_examples import pathless_modes
 from .protocol_sim import Serial
 from .system import Emulator
 
@@ -44,9 +45,7 @@ def _exercise(robot: Robot, emulator: Emulator) -> None:
     robot._link.command("points", first=0, total=PATH_BATCH, xyz=path.ravel().tolist())
     modes: list[tuple[str, dict[str, Any]]] = [
         ("support", {}),
-        ("resist", {"damping": 20}),
-        ("force", {"force": (2, -2, 3)}),
-        ("impedance", {"target": path[-1], "stiffness": 500, "damping": 10}),
+        *pathless_modes(path[-1]).items(),
         ("passive", {"goal": path[-1], "duration": 0}),
         ("passive", {"goal": path[0], "duration": 0.2}),
         ("assist", {"tunnel": 0.005, "assistance": 1}),
