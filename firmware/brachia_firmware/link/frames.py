@@ -80,11 +80,13 @@ def encode_next(state: ptr32, outbox: ptr16, sending: ptr8) -> None:
         if start != end:
             low = outbox[start]
             high = outbox[start + 1]
+            first = crc ^ low
+            second = (crc >> 16) ^ high
             crc = (
-                state[((crc ^ low) & 255) + (at.CRCS + 768)]
-                ^ state[(((crc ^ low) >> 8) & 255) + (at.CRCS + 512)]
-                ^ state[(((crc >> 16) ^ high) & 255) + (at.CRCS + 256)]
-                ^ state[(((crc >> 24) ^ (high >> 8)) & 255) + at.CRCS]
+                state[(first & 255) + (at.CRCS + 768)]
+                ^ state[((first >> 8) & 255) + (at.CRCS + 512)]
+                ^ state[(second & 255) + (at.CRCS + 256)]
+                ^ state[((second >> 8) & 255) + at.CRCS]
             )
         else:
             low = (crc & 65535) ^ 65535
