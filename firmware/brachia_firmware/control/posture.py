@@ -2,7 +2,7 @@
 
 from .. import layout as at
 from ..fixed import HALF, METRE, clamp, root, root_guess
-from ..viper import micropython, ptr32
+from ..viper import looped, micropython, ptr32
 
 
 @micropython.viper
@@ -49,7 +49,7 @@ def sagittal_plane(state: ptr32) -> None:
 @micropython.viper
 def along_upper_arm(state: ptr32) -> None:
     """With the cuff on the upper arm, the shoulder lies on the cuff's own axis."""
-    for axis in range(3):
+    for axis in looped(3):
         back = (state[at.PERSON_UPPER_ARM] * state[at.BODY_FOREARM + axis] + HALF) >> 15
         shoulder = state[at.BODY_ELBOW + axis] - back
         state[at.BODY_SHOULDER + axis] = clamp(shoulder, METRE)
