@@ -27,7 +27,7 @@ class MainLoop:
         outbox = load_robot(state)
         load_zeros(state)
         self.tick = Controller(state, outbox).tick
-        self.link = Link(outbox)
+        self.serve = Link(outbox).serve
         gc.collect()
         state[at.FREE_HEAP] = gc.mem_free()  # type: ignore[attr-defined]
         self.last_tick, self.last_seen = -1, 0
@@ -47,7 +47,7 @@ class MainLoop:
                 self.last_seen = ticks_ms()
                 state[at.RAISED] = at.FAULT_TICK_STOPPED
                 self.timer.callback(self.tick)
-        return self.link.serve(state)
+        return self.serve(state)
 
 
 def start() -> Callable[[], int] | None:
