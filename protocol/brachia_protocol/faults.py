@@ -36,8 +36,8 @@ class Fault(Code):
 
 LONGEST_TICK = 900e-6  # s, beyond which the firmware faults
 
-HOLD = "Hold."
-LAST_COMMAND = "The drives hold on their last command."
+_HOLD = "Hold."
+_LAST_COMMAND = "The drives hold on their last command."
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Row:
     ticks: int | None  # from cause to reaction; None where that depends on the motion
     message: str
     remedy: str
-    reaction: str = HOLD
+    reaction: str = _HOLD
 
 
 FAULTS = {
@@ -66,7 +66,7 @@ FAULTS = {
         "CAN1's bus-off count rose.", 2,
         "The motor bus had so many errors that the board left it.",
         "Check its termination and look for a short, then run `brachia doctor`.",
-        LAST_COMMAND,
+        _LAST_COMMAND,
     ),
     Fault.BUS_DEAD: Row(
         "No drive answers, and no frame is acknowledged.", 4,
@@ -78,7 +78,7 @@ FAULTS = {
         "The mailboxes stay full, without errors.", 4,
         "The board cannot send: something else is filling the motor bus.",
         "Remove every other device from CAN1, then run `brachia doctor`.",
-        LAST_COMMAND,
+        _LAST_COMMAND,
     ),
     Fault.DRIVE_SILENT: Row(
         "One drive misses three replies while the bus works.", 4,

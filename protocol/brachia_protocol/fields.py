@@ -34,7 +34,7 @@ VOLTAGE = Unit("V", 10 * 2**-15)
 MILLISECONDS = Unit("s", 1e-3)
 MICROSECONDS = Unit("s", 1e-6)
 
-WORD_LIMIT = 2**30 - 1  # MicroPython allocates for anything larger
+_WORD_LIMIT = 2**30 - 1  # MicroPython allocates for anything larger
 
 
 class OutOfRange(ValueError):
@@ -55,7 +55,7 @@ class Quantity(Adapter):
         )
         if within is None:
             info = np.iinfo(self.dtype)
-            self.low, self.high = max(info.min, -WORD_LIMIT), min(info.max, WORD_LIMIT)
+            self.low, self.high = max(info.min, -_WORD_LIMIT), min(info.max, _WORD_LIMIT)
         else:
             self.low, self.high = (round(end / unit.scale) for end in within)
 

@@ -13,7 +13,7 @@ HEADER = Struct(
     field("kind", COUNT, "Which message follows.", storage=Int16ul),
     field("sequence", COUNT, "A command's number, echoed by its reply; else 0.", storage=Int16ul),
 )
-CRC_BYTES = 4
+_CRC_BYTES = 4
 MAX_FRAME = 254  # encoded bytes between delimiters, so that a frame is one COBS block
 
 crc32 = crcmod.predefined.mkPredefinedCrcFun("crc-32")
@@ -30,7 +30,7 @@ class Frame(NamedTuple):
 def encode(kind: int, sequence: int, body: bytes = b"") -> bytes:
     """Frame a message. The leading zero ends whatever garbage came before."""
     data = _header.pack(kind, sequence) + body
-    return b"\0" + cobs.encode(data + crc32(data).to_bytes(CRC_BYTES, "little")) + b"\0"
+    return b"\0" + cobs.encode(data + crc32(data).to_bytes(_CRC_BYTES, "little")) + b"\0"
 
 
 class FrameReader:
@@ -50,9 +50,9 @@ class FrameReader:
                 raw = cobs.decode(piece) if len(piece) <= MAX_FRAME else b""
             except cobs.DecodeError:
                 raw = b""
-            if len(raw) >= _header.size + CRC_BYTES and crc32(raw) == _CRC_RESIDUE:
+            if len(raw) >= _header.size + _CRC_BYTES and crc32(raw) == _CRC_RESIDUE:
                 kind, sequence = _header.unpack_from(raw)
-                frames.append(Frame(kind, sequence, raw[_header.size : -CRC_BYTES]))
+                frames.append(Frame(kind, sequence, raw[_header.size : -_CRC_BYTES]))
             else:
                 self.discarded += 1
         return frames

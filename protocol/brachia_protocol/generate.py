@@ -17,7 +17,7 @@ from .fields import members
 from .tables import doc_tables
 
 ROOT = Path(__file__).parents[2]
-WIRE = "firmware/brachia_firmware/wire.py"
+_WIRE = "firmware/brachia_firmware/wire.py"
 _CODES = {
     "MODE": Mode,
     "FAULT": Fault,
@@ -119,7 +119,7 @@ def wire_module() -> str:
 
 def generated_files(root: Path = ROOT) -> dict[Path, str]:
     """What each derived file should hold. In docs, only the parts between markers are derived."""
-    files = {root / WIRE: wire_module()}
+    files = {root / _WIRE: wire_module()}
     tables = doc_tables()
     marked = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
     for page in (root / "docs").glob("*.md"):

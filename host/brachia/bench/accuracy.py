@@ -9,7 +9,7 @@ from ..emulator.runtimes import open_runtime
 from ..emulator.system import Emulator
 from ..model.robot import DRIVEN, RobotModel
 
-LOAD = 40.0  # N: the weight of a 120 kg person's arm
+_LOAD = 40.0  # N: the weight of a 120 kg person's arm
 
 
 def measure_accuracy(
@@ -32,7 +32,7 @@ def measure_accuracy(
         steps = np.round((model.coupling @ q[:DRIVEN] - parked) * 65535 / (2 * spans))
         q[:DRIVEN] = np.linalg.solve(model.coupling, parked + steps * 2 * spans / 65535)
         direction = random.normal(size=3)
-        force = np.round(LOAD * direction / np.linalg.norm(direction) / FORCE.scale)
+        force = np.round(_LOAD * direction / np.linalg.norm(direction) / FORCE.scale)
 
         for motor, drive in enumerate(model.drives):
             code = state[at.ZEROS_DRIVE + motor] + int(steps[motor])

@@ -42,7 +42,7 @@ def _operations(node: ast.AST) -> int:
 
 
 @cache
-def operations_by_line(fused: bool) -> dict[int, int]:
+def _operations_by_line(fused: bool) -> dict[int, int]:
     """The loads, stores, operators, calls and jumps on each line of the linked firmware."""
     lines = {}
     for node in ast.walk(ast.parse(link(fused=fused).source)):
@@ -160,4 +160,4 @@ class MeteredFirmware(cortex_m4.Firmware):
 
 
 def _line_cost(frame: FrameType, event: str, fused: bool) -> int:
-    return OPERATION * operations_by_line(fused).get(frame.f_lineno, 0) if event == "line" else 0
+    return OPERATION * _operations_by_line(fused).get(frame.f_lineno, 0) if event == "line" else 0

@@ -8,7 +8,7 @@ from pathlib import Path
 from ..errors import BrachiaError, require
 from .linker import PACKAGE
 
-ARCHITECTURE = "armv7emsp"
+_ARCHITECTURE = "armv7emsp"
 
 
 @cache
@@ -19,7 +19,7 @@ def compile_mpy(source: str) -> bytes:
         path = Path(folder, f"{PACKAGE}.py")
         path.write_text(source, encoding="utf-8")
         process = mpy_cross.run(
-            f"-march={ARCHITECTURE}", path.name, cwd=folder, stderr=subprocess.PIPE, text=True
+            f"-march={_ARCHITECTURE}", path.name, cwd=folder, stderr=subprocess.PIPE, text=True
         )
         errors = process.communicate()[1]
         if process.returncode:

@@ -32,7 +32,7 @@ def robot_image(model: RobotModel) -> bytes:
             f"The robot file takes {len(description)} bytes compressed; the board keeps "
             f"{DESCRIPTION_BYTES}. Shorten its comments."
         )
-    return _sealed(VERSION, robot_block(model) + description)
+    return _sealed(VERSION, _robot_block(model) + description)
 
 
 def zeros_image(drive: Sequence[int], encoder: Sequence[float] = (0, 0, 0)) -> bytes:
@@ -42,7 +42,7 @@ def zeros_image(drive: Sequence[int], encoder: Sequence[float] = (0, 0, 0)) -> b
 
 def robot_hash(model: RobotModel) -> int:
     """What a board with this robot gives as `robot` in its identity."""
-    return zlib.crc32(robot_block(model)) & HASH_MASK
+    return zlib.crc32(_robot_block(model)) & HASH_MASK
 
 
 def _sealed(version: int, content: bytes) -> bytes:
@@ -50,7 +50,7 @@ def _sealed(version: int, content: bytes) -> bytes:
     return data + zlib.crc32(data).to_bytes(4, "little")
 
 
-def robot_block(model: RobotModel) -> bytes:
+def _robot_block(model: RobotModel) -> bytes:
     values: dict[str, Any] = {**_chain(model), **_limits(model)}
     for rows in (
         [_link(model, index) for index in range(len(model.joints))],

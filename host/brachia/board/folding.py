@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from types import ModuleType
 from typing import Any, TypeGuard
 
-LONGEST_UNROLLED = 64  # turns of a loop
+_LONGEST_UNROLLED = 64  # turns of a loop
 
 
 def is_stage(node: ast.AST) -> TypeGuard[ast.FunctionDef]:
@@ -13,7 +13,7 @@ def is_stage(node: ast.AST) -> TypeGuard[ast.FunctionDef]:
     return isinstance(node, ast.FunctionDef) and bool(node.decorator_list)
 
 
-def constant(node: ast.expr) -> Any:
+def _constant(node: ast.expr) -> Any:
     """The value of a constant, or of one operation on constants; else None."""
     if isinstance(node, ast.Constant):
         return node.value
@@ -89,10 +89,10 @@ class Folder(ast.NodeTransformer):
         if (
             isinstance(node, ast.BinOp)
             and isinstance(node.op, ast.Add)
-            and constant(node.right) == 0
+            and _constant(node.right) == 0
         ):
             return node.left
-        value = constant(node)
+        value = _constant(node)
         return _literal(value) if isinstance(value, int | tuple) else node
 
     visit_Subscript = visit_Compare = visit_Tuple = visit_BinOp
@@ -106,7 +106,7 @@ class Folder(ast.NodeTransformer):
 
     def visit_If(self, node: ast.If | ast.IfExp) -> Any:
         self.generic_visit(node)
-        taken = constant(node.test)
+        taken = _constant(node.test)
         return node if taken is None else node.body if taken else node.orelse
 
     visit_IfExp = visit_If
@@ -131,9 +131,9 @@ class Unroller(_StatementRewriter):
         if ast.unparse(node.iter.func) == "looped":
             node.iter.func = ast.Name("range", ast.Load())
             return self.generic_visit(node)
-        bounds = [constant(argument) for argument in node.iter.args]
+        bounds = [_constant(argument) for argument in node.iter.args]
         jumps = any(isinstance(part, ast.Break | ast.Continue) for part in statements(node))
-        if jumps or None in bounds or len(range(*bounds)) > LONGEST_UNROLLED:
+        if jumps or None in bounds or len(range(*bounds)) > _LONGEST_UNROLLED:
             return self.generic_visit(node)
         turns = (
             Folder({node.target.id: turn}).visit(ast.Module(_copy(node.body), []))
@@ -156,7 +156,7 @@ class Unroller(_StatementRewriter):
     def visit_AugAssign(self, node: ast.AugAssign) -> ast.AST:
         """Viper forgets that an address is constant in `state[n] += x`."""
         target = node.target
-        if not isinstance(target, ast.Subscript) or constant(target.slice) is None:
+        if not isinstance(target, ast.Subscript) or _constant(target.slice) is None:
             return node
         loaded = ast.Subscript(target.value, target.slice, ast.Load())
         return ast.Assign([target], ast.BinOp(loaded, node.op, node.value))

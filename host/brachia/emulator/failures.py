@@ -10,7 +10,7 @@ from brachia_protocol.faults import DRIVE_ERRORS, Fault
 from .devices.drive import ROTOR_TURN
 from .system import Emulator
 
-FOR_EVER = 10**9  # ticks
+_FOR_EVER = 10**9  # ticks
 
 
 @dataclass(frozen=True)
@@ -85,11 +85,11 @@ FAILURES = {
         ("encoder-freezes-at-rest", "board", Fault.NONE, _set(_encoder, frozen=True)),
         ("adc-stuck", "board", Fault.ADC_BUSY, _set(lambda e, _: e.adc, stuck=True)),
         ("exception-in-tick", "board", Fault.TICK_ERROR,
-         _set(lambda e, _: e.mcu.spi, failing_reads=FOR_EVER)),
+         _set(lambda e, _: e.mcu.spi, failing_reads=_FOR_EVER)),
         ("exception-stops-timer", "board", Fault.TICK_STOPPED,
          _set(lambda e, _: e.mcu.cans[1], failing_sends=1)),
         ("tick-overruns", "board", Fault.TICK_OVERRUN, _set(lambda e, _: e.mcu, tick_cost=950)),
-        ("loop-hangs", "board", Fault.LOOP_HUNG, _set(lambda e, _: e, loop_hung=FOR_EVER)),
+        ("loop-hangs", "board", Fault.LOOP_HUNG, _set(lambda e, _: e, loop_hung=_FOR_EVER)),
         ("drive-mute", "unreachable", Fault.DRIVE_SILENT, _set(_drive, mute=True)),
         ("drive-lead-pulled", "unreachable", Fault.DRIVE_SILENT, _set(_drive, connected=False)),
         ("bus-lead-pulled", "unreachable", Fault.BUS_DEAD, _set(_motor_bus, connected=False)),

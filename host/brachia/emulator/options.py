@@ -20,7 +20,7 @@ from .system import Emulator
 
 _KEYS = ("runtime", "person", "motion", "realtime")
 # A willing person holds still, but lets go of their arm while the robot is to move it.
-MOTIONS = ("willing", "still", "limp", "tasks")
+_MOTIONS = ("willing", "still", "limp", "tasks")
 _LETTING_GO = {COMMANDS[name].kind for name in ("passive", "assist", "impedance")}
 _MOVING = {c.kind for c in COMMANDS.values() if c.enters and c.enters > Mode.HOLD}
 
@@ -30,7 +30,7 @@ class Options:
     robot: str = "arae"
     runtime: str = "cpython"
     person: str = "any"  # whoever the host describes; "none" for an empty cuff; or a person file
-    motion: str = "willing"  # one of MOTIONS, or a motion file
+    motion: str = "willing"  # one of _MOTIONS, or a motion file
     realtime: bool = False
 
 
@@ -46,7 +46,7 @@ def parse_url(url: str) -> Options:
 
 def open_emulator(options: Options) -> Emulator:
     robot = load_robot(options.robot)
-    recording = None if options.motion in MOTIONS else read_motion(options.motion)
+    recording = None if options.motion in _MOTIONS else read_motion(options.motion)
     usual = Person(75, 1.78, recording.side if recording else "right")
     first = usual if options.person in ("any", "none") else load_person(options.person)
     emulator = Emulator(robot, options.runtime)

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-BUFFER = 1024  # bytes each way on the board
-HOST_BUFFER = 16384  # what the host's driver keeps for a program that is not reading
+_BUFFER = 1024  # bytes each way on the board
+_HOST_BUFFER = 16384  # what the host's driver keeps for a program that is not reading
 
 
 class Stalled(BaseException):
@@ -60,7 +60,7 @@ class USB_VCP:
 
     def write(self, buffer: Any, offset: int = 0, size: int | None = None) -> int | None:
         data = buffer[offset : None if size is None else offset + size]
-        room = BUFFER - len(self._outgoing)
+        room = _BUFFER - len(self._outgoing)
         if len(data) > room and not self._flow & self.CTS:
             raise Stalled
         self._outgoing += data[:room]
@@ -71,10 +71,10 @@ class USB_VCP:
         cable = self._cable
         if not cable.plugged:
             return
-        if self._outgoing and len(cable.to_host) < HOST_BUFFER:
+        if self._outgoing and len(cable.to_host) < _HOST_BUFFER:
             cable.to_host += cable.to_host_filter(bytes(self._outgoing))
             self._outgoing.clear()
         if cable.to_board:
-            room = BUFFER - len(self._incoming)
+            room = _BUFFER - len(self._incoming)
             self._incoming += cable.to_board[:room]
             del cable.to_board[: room if self._flow & self.RTS else None]

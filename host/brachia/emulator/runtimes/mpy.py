@@ -5,7 +5,7 @@ import io
 from ...errors import BrachiaError
 
 _BYTECODE, _VIPER = 0, 2
-_STR, _BYTES, _INT, _TUPLE = 5, 6, 7, 10
+_STR, _INT, _TUPLE = 5, 7, 10
 
 
 class _Reader(io.BytesIO):

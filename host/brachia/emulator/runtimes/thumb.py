@@ -13,8 +13,8 @@ from ...errors import BrachiaError
 from . import services
 from .services import GLOBALS, RAM
 
-CODE, CODE_SIZE = 0x08000000, 0x40000
-RAM_SIZE = 0x40000
+_CODE, _CODE_SIZE = 0x08000000, 0x40000
+_RAM_SIZE = 0x40000
 _STACK_TOP = 0x2000  # from the start of RAM; buffers come after it
 _HANDLES = 0x60000000
 _CONSTANTS = 256
@@ -33,12 +33,12 @@ class Core:
 
     def __init__(self, names: Sequence[str]) -> None:
         self._names = names
-        self._ram = (ctypes.c_ubyte * RAM_SIZE)()
+        self._ram = (ctypes.c_ubyte * _RAM_SIZE)()
         self._bytes = memoryview(self._ram).cast("B")
         self._words = self._bytes.cast("i")
         self._cpus = [self._new_cpu()]
         self._start = self._cpus[0].emu_start
-        self._code_end, self.ram_used = CODE, _STACK_TOP
+        self._code_end, self._ram_used = _CODE, _STACK_TOP
         self._objects: dict[int, Any] = {0: None}  # by their words
         self._known: dict[int, int] = {id(None): 0}  # the words, by id
         self._stages: list[range] = []
@@ -59,11 +59,11 @@ class Core:
     def array(self, typecode: Any, values: Iterable[int]) -> memoryview:
         """Like array.array, but in the core's RAM."""
         items = list(values)
-        start, size = self.ram_used, struct.calcsize(typecode) * len(items)
+        start, size = self._ram_used, struct.calcsize(typecode) * len(items)
         struct.pack_into(f"<{len(items)}{typecode}", self._bytes, start, *items)
         view = self._bytes[start : start + size].cast(typecode)
         self._known[id(view)], self._objects[RAM + start] = RAM + start, view
-        self.ram_used += (size + 16) & ~15
+        self._ram_used += (size + 16) & ~15
         return view
 
     def bind(self, module: Mapping[str, Any]) -> None:
@@ -93,7 +93,7 @@ class Core:
     def count(self, counting: bool) -> None:
         if len(self._cpus) == 1:
             twin = self._new_cpu()
-            twin.mem_write(CODE, bytes(self._cpus[0].mem_read(CODE, self._code_end - CODE)))
+            twin.mem_write(_CODE, bytes(self._cpus[0].mem_read(_CODE, self._code_end - _CODE)))
             twin.hook_add(unicorn.UC_HOOK_BLOCK, self._count_block)
             self._cpus.append(twin)
         self._start = self._cpus[counting].emu_start
@@ -137,9 +137,9 @@ class Core:
         cpu = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB | unicorn.UC_MODE_MCLASS)
         cpu.ctl_set_cpu_model(arm_const.UC_CPU_ARM_CORTEX_M4)
         cpu.ctl_exits_enabled(True)  # with no stop address, translated code is kept
-        cpu.mem_map(CODE, CODE_SIZE, unicorn.UC_PROT_READ | unicorn.UC_PROT_EXEC)
+        cpu.mem_map(_CODE, _CODE_SIZE, unicorn.UC_PROT_READ | unicorn.UC_PROT_EXEC)
         data = unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE
-        cpu.mem_map_ptr(RAM, RAM_SIZE, data, ctypes.addressof(self._ram))
+        cpu.mem_map_ptr(RAM, _RAM_SIZE, data, ctypes.addressof(self._ram))
         return cpu
 
     def _place(self, code: bytes) -> int:
