@@ -1,18 +1,32 @@
-import capstone
-import pytest
+import re
+from pathlib import Path
 
-import brachia
+import capstone
+
 from brachia.bench.tick import measure_tick
 from brachia.emulator.runtimes import cortex_m4
 from brachia.emulator.runtimes.thumb import instructions_in
+from brachia.model.file import load_robot, shipped_robots
+
+BENCHMARKS = Path(__file__).parents[2] / "docs" / "benchmarks.md"
 
 
-@pytest.mark.parametrize("name", ["arae", "arebo"])
-def test_the_worst_tick_of_every_mode_is_within_its_budget(name):
-    result = measure_tick([brachia.load_robot(name)], poses=10, profile=False)
-    assert 10_000 < result["worst_instructions"] <= 25_000
-    assert result["worst_instructions"] < result["worst_instructions_with_link"] <= 35_000
-    assert result["pyb_calls"] <= 20
+def published(row):
+    """The instructions and the `pyb` calls in a row of the docs' table."""
+    pattern = rf"\| {row}[^|]*\| ([\d,]+) instructions, (\d+) `pyb` calls"
+    return [
+        int(n.replace(",", "")) for n in re.search(pattern, BENCHMARKS.read_text("utf-8")).groups()
+    ]
+
+
+def test_the_worst_tick_costs_what_the_docs_say_and_is_within_its_budget():
+    result = measure_tick([load_robot(name) for name in shipped_robots()], poses=10, profile=False)
+    tick, tick_calls = published("Worst tick")
+    with_link, calls = published("With the main loop")
+    assert tick - 200 < result["worst_instructions"] <= tick <= 25_000
+    assert with_link - 200 < result["worst_instructions_with_link"] <= with_link <= 35_000
+    assert result["pyb_calls"] == tick_calls <= 20
+    assert result["pyb_calls"] + result["link_pyb_calls"] == calls
 
 
 def test_instructions_are_counted_as_capstone_counts_them():
