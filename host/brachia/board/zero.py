@@ -1,6 +1,5 @@
 """Stores what the drives and encoders read in the park pose."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +8,7 @@ from brachia_protocol.faults import Fault, describe
 
 from ..client.robot import Robot
 from ..client.telemetry import Samples
-from ..errors import BrachiaError, LinkError, RefusedError
+from ..errors import BrachiaError, RefusedError
 from ..model.robot import DRIVEN, Array, RobotModel
 from .motors_off import expect_motors_off
 
@@ -51,10 +50,7 @@ def store_zeros(robot: Robot) -> Zeros:
         _wrapped(encoder).tolist(),
         error.tolist() if status["zero_stored"] else None,
     )
-    with suppress(LinkError):  # the board is deaf while it erases flash; the read below tells
-        link.command("zeros", drive=zeros.drive, encoder=zeros.encoder)
-    if link.read_fields("zeros")["drive"] != zeros.drive:
-        raise BrachiaError("The board did not take the zeros. Run `brachia doctor`.")
+    link.command("zeros", drive=zeros.drive, encoder=zeros.encoder)
     link.command("clear")
     robot.wait(0.05, check=False)
     if robot.state.fault:

@@ -19,7 +19,11 @@ from ..errors import BrachiaError, InputError, LinkError, RefusedError
 
 HEARTBEAT = 0.04  # s
 _RETRY = 0.05  # s
-_PATIENCE = 2.5  # s for an answer: a write to the board's flash can take two
+_PATIENCE = 2.5  # s for an answer
+# The board takes no bytes while it erases flash, for as long as its watchdog allows. The port would
+# clog with heartbeats and quick retries, and an idle board needs neither.
+_WRITES_FLASH = ("zeros", "maintenance")
+_FLASH_RETRY, _FLASH_PATIENCE = 2.0, 16.0  # s
 _READ_TIME = 0.002  # s
 _LONGEST_STEP = 0.02  # s of emulated time in one read
 _SAMPLE_BYTES, _EVENT_BYTES, _REPLY_BYTES = SAMPLE.sizeof(), EVENT.sizeof(), REPLY.sizeof()
@@ -52,6 +56,7 @@ class Link:
         )  # so that a new session is not taken for a retry
         self._reply: bytes | None = None
         self._in_session = False
+        self._board_is_deaf = False
         self._last_sent = self.clock()
         self._one_command = threading.RLock()
         self._one_writer = threading.Lock()
@@ -75,15 +80,7 @@ class Link:
             body = command.body.build(values)
         except OutOfRange as error:
             raise InputError(str(error)) from None
-        with self._one_command:
-            self._sequence = self._sequence % 65535 + 1
-            self._reply = None
-            frame = framing.encode(command.kind, self._sequence, body)
-            for _ in range(round(_PATIENCE / _RETRY)):
-                self._write(frame)
-                if self.wait_until(lambda: self._reply is not None, _RETRY, step=0.001):
-                    break
-            reply = self._reply
+        reply = self._exchange(command.kind, body, slow=name in _WRITES_FLASH)
         if reply is None:
             raise LinkError(
                 f"The board on {self.port.name} does not answer. Check the lead and press reset; "
@@ -144,6 +141,21 @@ class Link:
             self._thread.join()
         self.port.close()
 
+    def _exchange(self, kind: int, body: bytes, slow: bool) -> bytes | None:
+        retry, patience = (_FLASH_RETRY, _FLASH_PATIENCE) if slow else (_RETRY, _PATIENCE)
+        with self._one_command:
+            self._sequence = self._sequence % 65535 + 1
+            self._reply, self._board_is_deaf = None, slow
+            frame = framing.encode(kind, self._sequence, body)
+            try:
+                for _ in range(round(patience / retry)):
+                    self._write(frame)
+                    if self.wait_until(lambda: self._reply is not None, retry, step=0.001):
+                        break
+            finally:
+                self._board_is_deaf = False
+            return self._reply
+
     def _serve(self) -> None:
         try:
             while not self.failure:
@@ -154,7 +166,8 @@ class Link:
             self.failure = self.failure or LinkError(f"The link's thread stopped: {error!r}")
 
     def _pump(self) -> None:
-        if self._in_session and self.clock() - self._last_sent >= HEARTBEAT:
+        due = self.clock() - self._last_sent >= HEARTBEAT
+        if due and self._in_session and not self._board_is_deaf:
             self._write(framing.encode(COMMANDS["heartbeat"].kind, 0))
         try:
             data = self.port.read(1 << 16)

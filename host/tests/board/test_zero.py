@@ -51,3 +51,20 @@ def test_the_watchdog_waits_for_a_slow_write_to_flash(cli, built, monkeypatch):
     monkeypatch.setattr("os.replace", lambda *_: left.append(emulator.mcu.watchdog.left))
     assert cli(*ZERO).status == 0
     assert left[0] > 8000 and emulator.mcu.watchdog.left <= 2000
+
+
+def test_the_host_waits_for_a_slow_write_to_flash(built):
+    emulator = built(zeroed=False)
+    with brachia.connect("sim://", rate=10) as robot:
+        end, sent = emulator.ticks + 3000, []
+
+        def deaf_until_the_end(frame):
+            if emulator.ticks >= end:
+                return frame
+            sent.append(frame)
+            return b""
+
+        emulator.cable.to_board_filter = deaf_until_the_end
+        robot._link.command("zeros", drive=[32767] * 3, encoder=[0] * 3)
+    assert (emulator.flash / "zeros.bin").exists()
+    assert len(sent) < 8  # a computer queues few writes for a port that takes none
