@@ -92,9 +92,11 @@ def parse_settings(text: str, where: str, keys: Iterable[str], version: int) -> 
     found = next((v for k, v in table.items() if values.fold(k) == "version"), 1)
     if isinstance(found, int) and found > version:
         raise InputError(f"{where} has version {found}, from a newer Brachia. Update Brachia.")
-    top = Section(table, where, ["version", *keys])
-    top.integer("version", 1, version, default=1)
-    return top
+    if isinstance(found, bool) or found not in range(1, version + 1):
+        raise InputError(
+            f"{where}: version is {found!r}; write version = {version}, with no quotes."
+        )
+    return Section(table, where, ["version", *keys])
 
 
 def read_settings(path: StrPath, what: str, keys: Iterable[str], version: int) -> Section:

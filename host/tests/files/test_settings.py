@@ -63,6 +63,8 @@ def test_keys_and_words_may_be_in_any_case(saved):
         ("side", "Mass = 70\nside", "given twice"),
         ("side", "heading = 1\nside", "both heading and heading_deg"),
         ("side", "version = 2\nside", "newer Brachia"),
+        ("side", 'version = "1"\nside', "write version = 1, with no quotes"),
+        ("side", "version = 0\nside", "write version = 1"),
         ('"left"', '"links"', "one of right, left"),
     ],
 )
