@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from brachia_protocol.commands import PATH_INTERVAL, PATH_LONGEST
 
+from ..arm.minimum_jerk import MINIMUM_JERK_PEAK, minimum_jerk
 from ..arm.person import Person, body_frame
 from ..arm.points import as_points, unit
 from ..arm.support import segment_load
@@ -17,7 +18,6 @@ from ..model.inverse import inverse_along
 from ..model.robot import DRIVEN, Array, RobotModel
 from .segment import ANGLES, STRAP_ANGLES, PersonLimits, pivots, segment_angles
 
-MINIMUM_JERK_PEAK = 1.875  # its top speed, over its mean speed
 _GENTLE_SPEED = 0.2  # m/s at the peak of a move that is given no duration
 _GENTLE_TURN = 1.0  # rad/s, likewise, of a segment that pivots
 _SPEED_SHARE = 0.6  # of the speed limit, which leaves the servo room to catch up
@@ -99,7 +99,7 @@ def resample(points: ArrayLike, duration: float, smooth: bool) -> Array:
     if smooth:
         length = _distances(path)
         along = length / length[-1] if length[-1] else along
-        phase = phase**3 * (10 - 15 * phase + 6 * phase**2)
+        phase = minimum_jerk(phase)
     return _at(phase, along, path)
 
 

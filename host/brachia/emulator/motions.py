@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arm.angles import segment_directions
+from ..arm.minimum_jerk import minimum_jerk
 from ..arm.motion import Motion
 from ..arm.person import Person
 
@@ -41,8 +42,7 @@ def through(person: Person, waypoints: Sequence[Sequence[float]]) -> Motion:
     rows = np.array(waypoints, float)
     time = np.arange(round(((len(rows) - 1) * (_MOVE + _PAUSE) + _PAUSE) * _RATE)) / _RATE
     leg, into = np.divmod(time, _MOVE + _PAUSE)
-    phase = np.clip((into - _PAUSE) / _MOVE, 0, 1)
-    progress = leg + phase**3 * (10 - 15 * phase + 6 * phase**2)
+    progress = leg + minimum_jerk(np.clip((into - _PAUSE) / _MOVE, 0, 1))
     values = np.column_stack([np.interp(progress, range(len(rows)), column) for column in rows.T])
     upper, fore = segment_directions(np.radians(values[:, :4]))
     mirror = [1 if person.side == "right" else -1, 1, 1]

@@ -5,6 +5,7 @@ All three are along the person's right, forward and up.
 
 import numpy as np
 
+from ...arm.minimum_jerk import minimum_jerk
 from ...arm.motion import Motion
 from ...arm.person import Person
 from ...arm.points import unit
@@ -29,7 +30,7 @@ def poses_of(motion: Motion, straight: bool = False) -> Array:
 def blend(start: Array, end: Array, seconds: float) -> Array:
     """From one row to another with minimum jerk, at 1 kHz."""
     time = np.linspace(0, 1, max(round(seconds / STEP), 2))[:, None]
-    return start + (end - start) * time**3 * (10 - 15 * time + 6 * time**2)
+    return start + (end - start) * minimum_jerk(time)
 
 
 def cuff_of(poses: Array, person: Person, strap: str) -> tuple[Array, Array]:
