@@ -56,11 +56,6 @@ def follow(robot: RobotModel, position: Array, direction: Array) -> tuple[Array,
     return q.reshape(*shape, len(robot.joints)), (reached & ~flipped).reshape(shape)
 
 
-def reachable(robot: RobotModel, person: Person, angles: ArrayLike) -> NDArray[np.bool_]:
-    """Whether the robot can follow the arm to each posture, given as for `cuff_pose`."""
-    return follow(robot, *cuff_pose(robot, person, angles))[1]
-
-
 def _side(robot: RobotModel, q: Array) -> Array:
     """The Jacobian's determinant, with the limb's roll in the cuff as a sixth joint."""
     jacobian = robot.jacobian(q)

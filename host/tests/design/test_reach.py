@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from brachia.arm.person import Person
-from brachia.arm.reach import cuff_pose, follow, reachable
+from brachia.arm.reach import cuff_pose, follow
 from brachia.errors import InputError
 from brachia.model import load_robot
 from brachia.model.edit import edit_robot
@@ -10,6 +10,10 @@ from brachia.model.file import parse_robot
 from brachia.model.inverse import inverse
 
 POSTURES = np.radians([[0, 40, 0, 60], [20, 70, 20, 40], [10, 20, 30, 80]])
+
+
+def reachable(robot, person, angles):
+    return follow(robot, *cuff_pose(robot, person, angles))[1]
 
 
 def test_the_cuff_sits_on_the_segment_that_the_robot_straps():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from brachia.arm.person import Person, load_person, seated
-from brachia.arm.reach import cuff_pose, reachable
+from brachia.arm.reach import cuff_pose, follow
 from brachia.design.clearance import robot_is_clear
 from brachia.design.links.chain import joint_angles
 from brachia.design.seating import base_from_shoulder, find_seat, range_of_motion, try_seats
@@ -54,7 +54,7 @@ def test_a_left_arm_reaches_what_a_right_arm_does_from_the_mirrored_seat():
 def test_a_seat_that_puts_the_robot_in_the_persons_lap_counts_for_nothing():
     lap = dataclasses.replace(PERSON, shoulder=(0.15, -0.25, 0), heading=0)
     postures = np.radians([[60, 0, 0, 20], [80, 20, 0, 20]])
-    assert reachable(ARAE, lap, postures).all()
+    assert follow(ARAE, *cuff_pose(ARAE, lap, postures))[1].all()
     assert try_seats(ARAE, [lap], postures)[0].coverage == 0
 
 
