@@ -1,6 +1,7 @@
 """Finds the subcommand, runs it, and turns errors into a message and an exit status."""
 
 import importlib
+import io
 import sys
 import warnings
 
@@ -51,6 +52,9 @@ def build_app(wanted: str | None = None) -> typer.Typer:
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 when done, 1 when a check failed or the robot faulted, 2 on bad input."""
     arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # Windows redirects in a code page that has no −
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda text, *_, **__: print(f"Warning: {text}", file=sys.stderr)

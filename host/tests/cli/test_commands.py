@@ -1,3 +1,4 @@
+import io
 import json
 import sys
 
@@ -84,3 +85,11 @@ def test_a_missing_extra_is_one_line_that_says_what_to_install(cli, monkeypatch)
     monkeypatch.setitem(sys.modules, "mujoco", None)
     outcome = cli("monitor", "sim://arae")
     assert (outcome.status, outcome.err.count("\n"), ".[sim]" in outcome.err) == (2, 1, True)
+
+
+def test_output_that_windows_redirects_keeps_its_symbols(cli, tmp_path, monkeypatch):
+    file = io.TextIOWrapper(io.BytesIO(), "cp1252")
+    monkeypatch.setattr(sys, "stdout", file)
+    assert cli("design", "urdf", "arae", "--out", tmp_path / "θ−1.urdf").status == 0
+    file.flush()
+    assert "θ−1.urdf" in file.buffer.getvalue().decode()
