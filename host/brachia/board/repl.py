@@ -29,7 +29,7 @@ _FILE_TIME = 30.0  # s
 def real_port(name: str | None) -> str:
     if name and name.lower().startswith("sim://"):
         raise InputError("The emulator has no REPL, and this needs a real board. Name its port.")
-    return name or find_board()
+    return name or find_board(emulator_will_do=False)
 
 
 def has_prompt(port: serial.SerialBase) -> bool:

@@ -51,4 +51,4 @@ def command(
     ]
     rows.append(("torque error", f"{found.before:.2f} N·m", f"{found.after:.2f} N·m"))
     print_table(("", "Before", "Fitted"), rows)
-    console.print(f"Wrote {out}. Put it on the board with `brachia flash --robot`.")
+    console.print(f"Wrote {out}. Put it on the board with `brachia flash --robot {out}`.")

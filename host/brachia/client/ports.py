@@ -16,14 +16,18 @@ def board_ports() -> list[str]:
     return sorted(port.device for port in list_ports.comports() if port.vid == MICROPYTHON_VENDOR)
 
 
-def find_board() -> str:
+def find_board(emulator_will_do: bool = True) -> str:
     found = board_ports()
     if len(found) > 1:
         raise InputError(f"There are several boards: {', '.join(found)}. Name one.")
     if not found:
         raise InputError(
             "No MicroPython board was found. Plug in its user USB port (not the ST-Link's), "
-            "name its port, or use sim://arae for the emulator."
+            + (
+                "name its port, or use sim://arae for the emulator."
+                if emulator_will_do
+                else "or name its port. A blank board needs `brachia flash --micropython IMAGE`."
+            )
         )
     return found[0]
 

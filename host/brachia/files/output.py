@@ -16,7 +16,8 @@ def check_free(path: StrPath, overwrite: bool = False) -> Path:
         raise InputError(f"{target} is a folder. Give a file name.")
     if os.path.exists(target) and not overwrite:
         raise InputError(
-            f"{target} already exists. Choose another name, or ask to overwrite it (--overwrite)."
+            f"{target} already exists. Choose another name, or replace it with --overwrite "
+            "(in Python, overwrite=True)."
         )
     try:
         target.parent.mkdir(parents=True, exist_ok=True)

@@ -195,3 +195,9 @@ def test_wrong_images_and_ports_are_named(cli, tmp_path, monkeypatch):
         assert result.status == 2 and words in result.err
     assert "real board" in cli("flash", "--port", "sim://arae").err
     assert "No MicroPython board" in cli("flash").err
+
+
+@pytest.mark.parametrize("command", ["flash", "selftest"])
+def test_with_no_board_the_remedy_is_not_the_emulator(cli, command):
+    result = cli(command)
+    assert result.status == 2 and "--micropython" in result.err and "sim://" not in result.err
