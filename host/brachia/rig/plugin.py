@@ -47,6 +47,24 @@ def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "rig(**setup): set up Brachia's `rig`, as `make_rig` does")
 
 
+def pytest_sessionstart(session: pytest.Session) -> None:
+    """A wrong option ends the run with one message, and does not fail each test."""
+    option = session.config.option
+    if option.collectonly or not any(_station_options(option)):
+        return
+    from ..errors import BrachiaError
+    from .setup import Station
+
+    try:
+        Station(*_station_options(option)).check()
+    except BrachiaError as error:
+        raise pytest.UsageError(str(error)) from None
+
+
+def _station_options(option: Any) -> tuple[str | None, bool, str | None, str | None]:
+    return option.brachia_port, option.brachia_motion, option.brachia_person, option.brachia_runtime
+
+
 @pytest.fixture
 def make_rig(request: pytest.FixtureRequest) -> Iterator[Callable[..., "Rig"]]:
     """Make a connected Brachia rig. The arguments are the fields of `brachia.rig.setup.Setup`."""
@@ -54,10 +72,7 @@ def make_rig(request: pytest.FixtureRequest) -> Iterator[Callable[..., "Rig"]]:
     from .rig import Rig
     from .setup import Setup, Station
 
-    option = request.config.option
-    station = Station(
-        option.brachia_port, option.brachia_motion, option.brachia_person, option.brachia_runtime
-    )
+    station = Station(*_station_options(request.config.option))
     rigs = request.node.stash.setdefault(_RIGS, [])
 
     def make(**setup: Any) -> Rig:

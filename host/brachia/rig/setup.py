@@ -4,7 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..arm.person import Person
+from ..arm.person import Person, load_person
+from ..client.ports import open_port
+from ..emulator.runtimes import RUNTIMES
+from ..files import values
 from ..model.edit import Place
 
 
@@ -34,3 +37,11 @@ class Station:
     motion_allowed: bool = False
     person_file: str | None = None
     runtime: str | None = None
+
+    def check(self) -> None:
+        if self.person_file:
+            load_person(self.person_file)
+        if self.runtime:
+            values.choice("--brachia-runtime", self.runtime, RUNTIMES)
+        if self.port:
+            open_port(self.port).close()

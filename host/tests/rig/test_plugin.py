@@ -81,3 +81,12 @@ def test_mine(request):
     assert not {"numpy", "serial", "construct", "mujoco"} & set(sys.modules)
 """
     assert verdict(run_pytest(tests, "--port", "8080")["test_mine"]) == "passed"
+
+
+@pytest.mark.parametrize("option", ["--port", "--brachia-person", "--brachia-runtime"])
+def test_a_wrong_option_ends_the_run_with_one_message(option, tmp_path):
+    (tmp_path / "test_mine.py").write_text(OWNERS_TESTS)
+    command = [sys.executable, "-m", "pytest", f"{option}=./absent"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == pytest.ExitCode.USAGE_ERROR
+    assert len(done.stderr.strip().splitlines()) == 1 and "absent" in done.stderr
