@@ -13,7 +13,7 @@ frames = []
 with brachia.connect(port) as robot:
     robot.set_person(brachia.Person(mass=75, height=1.78))
     robot.support(1.0)
-    with robot.record("session.mcap"):
+    with robot.record("trial.mcap"):
         robot.wait(0.75)  # the cameras start late
         start = port.clock()
         for _ in range(400):

@@ -1,9 +1,11 @@
 """The docs' examples run, their links lead somewhere, and their commands exist as written."""
 
+import pkgutil
 import re
 import runpy
 import shlex
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -56,3 +58,23 @@ def test_every_command_in_the_docs_exists_with_its_flags():
             wrong.append(line)
     assert len(lines) > 30
     assert wrong == []
+
+
+def test_every_python_name_in_the_docs_exists():
+    text = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
+    names = set(re.findall(r"\bbrachia(?:\.\w+)+", text))
+    for module, imported in re.findall(r"from (brachia[.\w]*) import ([\w, ]+)", text):
+        names |= {f"{module}.{name.strip()}" for name in imported.split(",")}
+    assert len(names) > 25
+    for name in names:
+        pkgutil.resolve_name(name)
+
+
+def test_every_exported_name_is_in_the_docs():
+    words = set(re.findall(r"\w+", "\n".join(page.read_text(encoding="utf-8") for page in PAGES)))
+    exported = set()
+    for path in (ROOT / "host/brachia").rglob("__init__.py"):
+        package = import_module(".".join(path.parent.relative_to(ROOT / "host").parts))
+        exported.update(getattr(package, "__all__", ()))
+    assert "connect" in exported
+    assert exported - words == set()
