@@ -11,12 +11,13 @@ from ..therapy.calibration import START, CalibrationError
 from . import procedures
 from .folder import Folder
 from .jobs import Jobs
+from .limits import set_limits
 from .people import from_form
 from .station import Station
 
 _DRIVEN_MODES = ("passive", "assist", "impedance", "force", "lowering", "probe")
 _REQUESTS = (
-    *("mode", "adjust", "park", "clear", "person", "save_person"),
+    *("mode", "adjust", "park", "clear", "person", "save_person", "limits"),
     *("calibrate", "exercise", "record", "end_recording", "reconnect", "simulate"),
 )
 
@@ -86,6 +87,9 @@ class Controls:
     async def save_person(self, replace: bool) -> str:
         person = procedures.person_in(self.station.robot)
         return f"Saved as {await asyncio.to_thread(self.folder.save, person, replace is True)}."
+
+    async def limits(self, force: Any, angles: Any) -> None:
+        await self.jobs.run(lambda: set_limits(self.station.robot, force, angles))
 
     async def calibrate(self) -> str | None:
         try:

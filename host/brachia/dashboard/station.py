@@ -16,6 +16,7 @@ from ..client.telemetry import Event
 from ..errors import FaultError, LinkError, require
 from .frames import frames_of, scene_of
 from .health import fault_words, lamps
+from .limits import describe_limits
 from .people import to_form
 
 if TYPE_CHECKING:
@@ -106,6 +107,7 @@ class Station:
             "scene": scene_of(robot.model, robot.person, robot.strap),
             "person": self._form[1],
             "strap": robot.strap,
+            "limits": describe_limits(robot),
             "lost": self.lost,
             "lamps": lamps(self._status, robot.lost_samples, losing),
             "fault": self._fault if robot.state.fault else None,

@@ -10,6 +10,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import brachia
+from brachia.client.segment import limits_from_wire
 from brachia.dashboard.pages import PATIENCE
 
 MARKUP = '<img src=x onerror="window.ran=1">{{ 6*7 }}</p><b>'
@@ -130,6 +131,30 @@ def test_calibration_says_what_to_do_and_can_be_stopped(dashboard, visit):
     page.locator("#stop").click()
     expect(button(page, "Calibrate")).to_be_enabled()
     assert dashboard.station.robot.state.mode == "hold"
+
+
+def test_limits_reach_the_board_and_go_with_the_person(serve, visit):
+    dashboard = serve("sim://arebo")
+    page, robot = visit(dashboard.url), dashboard.station.robot
+    button(page, "Limits").click()
+    page.get_by_label("Most force").fill("65")
+    page.get_by_label("Flexion, lowest").fill("90")
+    page.get_by_label("Flexion, highest").fill("10")
+    button(page, "Set limits").click()
+    expect(page.locator(".notice.error")).to_contain_text("Give the lower first")
+
+    page.get_by_label("Flexion, lowest").fill("-60")
+    page.get_by_label("Flexion, highest").fill("90")
+    button(page, "Set limits").click()
+    expect(page.locator("#limits")).to_have_text("Limits: 65 N · flexion −60° to 90°")
+    kept = limits_from_wire(robot._link.read_fields("range"), robot.person, robot.strap)
+    assert kept.force == 65
+    assert np.allclose(np.degrees(kept.angles["flexion"]), [-60, 90], atol=0.1)
+
+    button(page, "Change").click()
+    button(page, "Set person").click()
+    expect(button(page, "Limits")).to_be_visible()
+    expect(page.locator("#limits")).to_be_hidden()
 
 
 def test_a_log_replays_with_no_robot(serve, visit, folder):

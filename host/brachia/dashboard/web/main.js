@@ -3,6 +3,7 @@
 import { createApp } from "../lib/vue/vue.esm-browser.prod.js";
 import Alerts from "./components/alerts.js";
 import ControlPanel from "./components/control-panel.js";
+import LimitsForm from "./components/limits-form.js";
 import LogList from "./components/log-list.js";
 import PersonForm from "./components/person-form.js";
 import PersonView from "./components/person-view.js";
@@ -15,7 +16,17 @@ import { listenForStopKeys } from "./stop.js";
 import { store } from "./store.js";
 
 const App = {
-  components: { Alerts, ControlPanel, LogList, PersonForm, PersonView, Report, Stage, TopBar },
+  components: {
+    Alerts,
+    ControlPanel,
+    LimitsForm,
+    LogList,
+    PersonForm,
+    PersonView,
+    Report,
+    Stage,
+    TopBar,
+  },
   setup: () => ({ store }),
   template: `
     <TopBar />
@@ -25,6 +36,7 @@ const App = {
       <aside>
         <LogList v-if="store.side === 'logs' || store.replayOnly" />
         <PersonForm v-else-if="store.side === 'person'" />
+        <LimitsForm v-else-if="store.side === 'limits'" />
         <ControlPanel v-else-if="store.robot" />
       </aside>
       <Report v-if="store.report" :key="store.report" />

@@ -16,7 +16,7 @@ export const store = shallowReactive({
   silence: 0, // whole seconds since the last frame
   lists: { logs: [], people: [], exercises: [], problems: [] },
   notices: [],
-  side: "controls", // or person, or logs
+  side: "controls", // or person, limits or logs
   personView: false,
   report: null,
   replay: null,

@@ -15,6 +15,13 @@ export default {
       const cuff = `${capital(side)} ${STRAPS[store.robot.strap].toLowerCase()}`;
       return `${fixed(mass)} kg · ${fixed(100 * height)} cm · ${cuff}`;
     });
+    const limits = computed(() => {
+      const { force, angles } = store.robot.limits;
+      const ranges = angles
+        .filter(({ span }) => span)
+        .map(({ name, span }) => `${name} ${fixed(span[0])}° to ${fixed(span[1])}°`);
+      return [...(force ? [`${fixed(force)} N`] : []), ...ranges].join(" · ");
+    });
     const known = computed(() => store.lists.people.some((one) => one.name === person.value?.name));
     async function save() {
       await ask("save_person", { replace: known.value });
@@ -25,7 +32,7 @@ export default {
       preparing.value = false;
       ask("calibrate");
     }
-    return { store, robot, person, facts, known, save, preparing, calibrate };
+    return { store, robot, person, facts, limits, known, save, preparing, calibrate };
   },
   template: `
     <section class="card" aria-label="Person">
@@ -38,6 +45,7 @@ export default {
       <template v-if="person">
         <p id="name" class="name" :title="person.name">{{ person.name || "No name given" }}</p>
         <p class="quiet">{{ facts }}</p>
+        <p v-if="limits" id="limits" class="quiet">Limits: {{ limits }}</p>
       </template>
       <p v-else class="quiet">Enter the person before the robot carries their arm.</p>
       <div v-if="robot.activity?.kind === 'calibration'" id="calibration" class="under-way">
@@ -57,6 +65,7 @@ export default {
         </button>
         <button v-if="robot.strap === 'forearm'" :disabled="!free || !person || !!robot.fault"
           @click="preparing = true">Calibrate</button>
+        <button v-if="person" :disabled="!free" @click="store.side = 'limits'">Limits</button>
       </div>
       <p v-if="robot.advice" id="advice" class="advice">{{ robot.advice }}</p>
     </section>`,
