@@ -60,9 +60,11 @@ def main(arguments: list[str] | None = None) -> None:
             warnings.showwarning = lambda text, *_, **__: print(f"Warning: {text}", file=sys.stderr)
             build_app(arguments[0] if arguments else None)(arguments, prog_name="brachia")
     except ModuleNotFoundError as error:
-        if error.name not in _EXTRAS:
+        package = str(error.name).partition(".")[0]
+        if package not in _EXTRAS:
             raise
-        _fail(missing_extra(error.name, _EXTRAS[error.name]))
+        extra = "design" if arguments[:1] == ["design"] else _EXTRAS[package]
+        _fail(missing_extra(package, extra))
     except BrachiaError as error:
         _fail(error)
 

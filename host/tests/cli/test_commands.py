@@ -93,3 +93,10 @@ def test_output_that_windows_redirects_keeps_its_symbols(cli, tmp_path, monkeypa
     assert cli("design", "urdf", "arae", "--out", tmp_path / "θ−1.urdf").status == 0
     file.flush()
     assert "θ−1.urdf" in file.buffer.getvalue().decode()
+
+
+def test_a_design_command_asks_for_the_design_extra(cli, monkeypatch):
+    monkeypatch.delitem(sys.modules, "brachia.design.links.plot", raising=False)
+    monkeypatch.delitem(sys.modules, "brachia.design.picture", raising=False)
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    assert ".[design]" in cli("design", "links").err
