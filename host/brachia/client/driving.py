@@ -125,7 +125,7 @@ class Driving(Session):
         self._catch_up()
         raise RefusedError(
             "The arm is held back, so the robot has given way and holds still. "
-            "Check for an obstacle, pain or a spasm, and that the seat and the lengths are right."
+            "Check for an obstacle, pain or a spasm; then the seat, the lengths and the support."
         )
 
     @contextmanager

@@ -68,6 +68,7 @@ def test_a_relaxed_joints_own_stiffness_is_no_effort_and_its_downward_pull_count
     fit = fit_sweep(sweep, GUESS)
     judge(sweep, fit, GUESS)
     assert fit.stray < 0.1
+    assert fit.shoulder == pytest.approx(SHOULDER, abs=0.001)
     assert fit.arm_weight == pytest.approx(WEIGHT + 0.6 / UPPER_ARM, rel=0.01)
 
 
