@@ -24,6 +24,20 @@ def test_encoder_that_wraps_is_no_fault(rig, encoder):
     assert np.abs(np.diff(np.unwrap(angles))).max() < 0.005
 
 
+def test_noisy_encoder_that_repeats_itself_by_chance_at_low_speed_is_no_fault(rig):
+    sensor = rig.emulator.encoders[1]
+    rig.robot.transparent()
+    start = sensor.angle
+    # Readings of a joint at 0.7 rad/s, with 0.2° of noise: a step that looks fast, then four repeats.
+    for counts in (*range(0, 60, 2), 47, 66, 55, 68, 66, 77, 77, 77, 77, 77, 90):
+        sensor.frozen, sensor.angle = False, start + counts * 2 * np.pi / sensor.spec.counts
+        sensor.turns()
+        sensor.frozen = True
+        rig.run(0.001)
+    rig.robot.wait(0.002)
+    assert rig.robot.state.q[4] - start == pytest.approx(0.0345, abs=0.001)
+
+
 @pytest.mark.rig(robot="arebo")
 def test_analogue_encoder_with_a_broken_lead_is_silent(rig):
     rig.robot.transparent()

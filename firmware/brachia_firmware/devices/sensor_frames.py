@@ -9,7 +9,7 @@ VOLTAGE_MARGIN = 600  # ADC codes outside a sensor's range that still count as a
 SPIN_PER_STEP = 49  # spin counts for one angle count a tick
 FASTEST = 13_000  # spin
 LEAST_STEP = 11  # angle counts a tick: 1 rad/s
-MOVING = 512  # 1 rad/s
+MOVING = 768  # 1.5 rad/s: at less, a noisy encoder on a slow joint passes for a frozen one
 FROZEN = 4  # identical readings
 
 

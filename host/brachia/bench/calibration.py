@@ -16,6 +16,7 @@ from ..emulator.motions import all_tasks, through
 from ..emulator.plant.girdle import QUIET, Girdle
 from ..emulator.protocol_sim import Serial
 from ..emulator.system import Emulator
+from ..errors import FaultError
 from ..model import load_robot
 from ..model.robot import Array, RobotModel
 from ..therapy.calibration import Calibration, CalibrationError, calibrate_among
@@ -48,7 +49,7 @@ class Case:
 
 @dataclass(frozen=True)
 class Row:
-    """Errors in metres, radians and shares; NaN where the calibration gave a `refusal`."""
+    """Errors in metres, radians and shares; NaN where a `refusal` or a fault ended it."""
 
     number: int
     mass: float
@@ -165,4 +166,6 @@ def study(
                 yield compare(case, result)
             except CalibrationError as error:
                 yield Row(number, case.truth.mass, case.truth.side, error.cause)
+            except FaultError as error:
+                yield Row(number, case.truth.mass, case.truth.side, error.fault)
         advance((number + 1) / people)
