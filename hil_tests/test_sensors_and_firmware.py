@@ -28,7 +28,7 @@ def test_noisy_encoder_that_repeats_itself_by_chance_at_low_speed_is_no_fault(ri
     sensor = rig.emulator.encoders[1]
     rig.robot.transparent()
     start = sensor.angle
-    # Readings of a joint at 0.7 rad/s, with 0.2° of noise: a step that looks fast, then four repeats.
+    # A joint at 0.7 rad/s, with 0.2° of noise: a step that looks fast, then four repeats.
     for counts in (*range(0, 60, 2), 47, 66, 55, 68, 66, 77, 77, 77, 77, 77, 90):
         sensor.frozen, sensor.angle = False, start + counts * 2 * np.pi / sensor.spec.counts
         sensor.turns()

@@ -79,11 +79,14 @@ def save_zeros(state: ptr32) -> bool:
 
 def ask_for_maintenance() -> bool:
     """Leave a mark that makes the next start, and only that one, stop at the REPL."""
+    watchdog.allow(WRITING_MS)
     try:
         open(MAINTENANCE_FILE, "wb").close()
         os.sync()
     except OSError:
         return False
+    finally:
+        watchdog.allow(RUNNING_MS)
     return True
 
 

@@ -1,3 +1,5 @@
+import io
+
 import numpy as np
 import pytest
 
@@ -51,6 +53,21 @@ def test_the_watchdog_waits_for_a_slow_write_to_flash(cli, built, monkeypatch):
     monkeypatch.setattr("os.replace", lambda *_: left.append(emulator.mcu.watchdog.left))
     assert cli(*ZERO).status == 0
     assert left[0] > 8000 and emulator.mcu.watchdog.left <= 2000
+
+
+def test_the_watchdog_waits_for_the_maintenance_mark_too(built, monkeypatch):
+    emulator, left, plain = built(), [], io.open
+
+    def watched(path, *arguments, **options):
+        if str(path).endswith("maintenance"):
+            left.append(emulator.mcu.watchdog.left)
+        return plain(path, *arguments, **options)
+
+    monkeypatch.setattr(io, "open", watched)
+    robot = brachia.connect("sim://")
+    robot._link.command("maintenance")
+    robot._link.close()
+    assert left[0] > 8000
 
 
 def test_the_host_waits_for_a_slow_write_to_flash(built):
