@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..errors import BrachiaError, require
 from .linker import PACKAGE
+from .tuning import tune
 
 _ARCHITECTURE = "armv7emsp"
 
@@ -17,7 +18,7 @@ def compile_mpy(source: str) -> bytes:
     mpy_cross = require("mpy_cross", "board")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"{PACKAGE}.py")
-        path.write_text(source, encoding="utf-8")
+        path.write_text(tune(source), encoding="utf-8")
         process = mpy_cross.run(
             f"-march={_ARCHITECTURE}", path.name, cwd=folder, stderr=subprocess.PIPE, text=True
         )
