@@ -98,10 +98,12 @@ class Folder(ast.NodeTransformer):
     visit_Subscript = visit_Compare = visit_Tuple = visit_BinOp
 
     def visit_UnaryOp(self, node: ast.UnaryOp) -> ast.AST:
-        """MicroPython 1.28's viper negates a local in its register, and so changes the local."""
+        """MicroPython 1.28's viper negates or inverts a local in its register, changing it."""
         folded = self.visit_BinOp(node)
         if folded is node and isinstance(node.op, ast.USub):
             return ast.BinOp(ast.Constant(0), ast.Sub(), node.operand)
+        if folded is node and isinstance(node.op, ast.Invert):
+            return ast.BinOp(node.operand, ast.BitXor(), ast.Constant(-1))
         return folded
 
     def visit_If(self, node: ast.If | ast.IfExp) -> Any:

@@ -22,8 +22,9 @@ def add_pointers(stage: ast.FunctionDef) -> None:
         for block in getattr(node, "body", []), getattr(node, "orelse", []):
             for place in reversed(range(len(block))):
                 match block[place]:
-                    case ast.Assign([ast.Name(index)]) if index in indices:
-                        _add_pointer(block, place + 1, index, kinds)
+                    case ast.Assign([ast.Name(index)]) | ast.AugAssign(ast.Name(index)):
+                        if index in indices:
+                            _add_pointer(block, place + 1, index, kinds)
                     case ast.Assign([ast.Subscript(ast.Name(buffer))]) as line if buffer in kinds:
                         line.value = _unmasked(line.value, _BYTES[kinds[buffer]])
         if isinstance(node, ast.For):
@@ -52,12 +53,14 @@ def _add_pointer(block: list[ast.stmt], start: int, index: str, kinds: dict[str,
 
 
 def _parts(node: ast.AST) -> tuple[str, str, int]:
-    """Of `buffer[index + offset]`. Its constant is on the right, where tuning.py has put it."""
+    """Of `buffer[index + offset]`."""
     match node:
         case ast.Subscript(ast.Name(buffer), ast.Name(index)):
             return buffer, index, 0
         case ast.Subscript(
-            ast.Name(buffer), ast.BinOp(ast.Name(index), ast.Add(), ast.Constant(int(offset)))
+            ast.Name(buffer),
+            ast.BinOp(ast.Name(index), ast.Add(), ast.Constant(int(offset)))
+            | ast.BinOp(ast.Constant(int(offset)), ast.Add(), ast.Name(index)),
         ):
             return buffer, index, offset
     return "", "", 0
