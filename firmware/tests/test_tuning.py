@@ -16,7 +16,7 @@ from brachia.emulator.runtimes.thumb import Core
 LOCALS = "abc"  # each stays within 0 to 15, so it can be an index
 OFFSETS = (0, 1, 40, 1100, 2100)  # some are too far for one instruction
 SIZE = max(OFFSETS) + 16
-STAGES = 40
+STAGES = 100
 
 
 class Writer:
