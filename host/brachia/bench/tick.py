@@ -1,7 +1,9 @@
-"""The cost of the tick in every mode, with every limit acting at once, and its accuracy."""
+"""The cost of the tick in every mode and strap, with every limit acting, and its accuracy."""
 
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from functools import partial
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,8 +18,9 @@ from ..emulator.mode_examples import pathless_modes
 from ..emulator.motions import all_tasks
 from ..emulator.protocol_sim import Serial
 from ..emulator.system import Emulator
-from ..errors import BrachiaError
+from ..errors import BrachiaError, InputError
 from ..model import RobotModel
+from ..model.file import STRAPS
 from .accuracy import measure_accuracy
 from .meter import CALL, DIVIDE, OPERATION, Cost, MeteredFirmware
 
@@ -45,10 +48,12 @@ def measure_tick(
     profile: bool = True,
     progress: Callable[[float], None] = lambda fraction: None,
 ) -> dict[str, Any]:
-    runs = []
-    for model in robots:
-        runs.append(_run_every_mode(model, fused=True))
-        progress(len(runs) / (len(robots) + 1))
+    setups, runs = [], []
+    for done, (model, strap) in enumerate(product(robots, STRAPS), 1):
+        if strap == model.strap or _reaches(model, strap):
+            setups.append((model, strap))
+            runs.append(_run_every_mode(model, strap, fused=True))
+        progress(done / (len(robots) * len(STRAPS) + 1))
     rows = [row for run in runs for row in run]
     worst = max(rows, key=lambda row: row.tick.total)
     streaming = max((row for row in rows if _only_streams(row.loop)), key=lambda r: r.loop.total)
@@ -64,11 +69,12 @@ def measure_tick(
         "modes": [
             {
                 "robot": model.name,
+                "strap": strap,
                 "mode": mode,
                 "instructions": max(row.tick.total for row in run if row.mode == mode),
                 "pyb_calls": max(row.tick.pyb_calls for row in run if row.mode == mode),
             }
-            for model, run in zip(robots, runs, strict=True)
+            for (model, strap), run in zip(setups, runs, strict=True)
             for mode in dict.fromkeys(row.mode for row in run)
         ],
         "bytecode": dict(worst.tick.bytecode + streaming.loop.bytecode),
@@ -76,8 +82,8 @@ def measure_tick(
     }
     if profile:
         # The run is repeatable, so the same tick comes again with its stages apart.
-        model, run = next((m, run) for m, run in zip(robots, runs, strict=True) if worst in run)
-        apart = _run_every_mode(model, fused=False)[run.index(worst)].tick
+        setup, run = next((s, run) for s, run in zip(setups, runs, strict=True) if worst in run)
+        apart = _run_every_mode(*setup, fused=False)[run.index(worst)].tick
         result["stages"] = [
             {"name": name, "instructions": count, "as_bytecode_estimate": apart.as_bytecode[name]}
             for name, count in apart.stages.items()
@@ -87,16 +93,26 @@ def measure_tick(
     return result | {"passed": all(result[key] <= most for key, most in BUDGET.items())}
 
 
+def _reaches(model: RobotModel, strap: str) -> bool:
+    """A robot that is built for one strap may be unable to meet the seated arm with another."""
+    with closing(Emulator(model)) as emulator:
+        try:
+            emulator.seat(_PERSON, strap)
+        except InputError:
+            return False
+    return True
+
+
 def _only_streams(loop: Cost) -> bool:
     """One sample, with no frame to read and no event to tell."""
     return "take_frame" not in loop.stages and loop.passes == 1
 
 
-def _run_every_mode(model: RobotModel, fused: bool) -> list[Row]:
+def _run_every_mode(model: RobotModel, strap: str, fused: bool) -> list[Row]:
     emulator = Emulator(model, partial(MeteredFirmware, fused=fused))
     firmware = emulator.firmware
     assert isinstance(firmware, MeteredFirmware)
-    emulator.seat(_PERSON)
+    emulator.seat(_PERSON, strap)
     robot = connect(Serial(emulator=emulator))
     link = robot._link
     modes: list[str] = []
@@ -117,16 +133,16 @@ def _run_every_mode(model: RobotModel, fused: bool) -> list[Row]:
             robot.wait(0 if later else 0.55, check=False)
 
     try:
-        robot.set_person(_PERSON)
+        robot.set_person(_PERSON, strap)
         metered("stream", every=1)
         metered("probe", torque=[0, 0, 0], quiet=0)
         robot.idle()
         metered("hold")
         assert emulator.plant.subject
-        emulator.plant.subject.follow(all_tasks(_PERSON, model.strap), approach=0.01, repeat=True)
+        emulator.plant.subject.follow(all_tasks(_PERSON, strap), approach=0.01, repeat=True)
         for posture in ("fixed-torso", "sagittal", "adaptive"):
             robot.stop()
-            robot.set_person(_PERSON, posture=posture)
+            robot.set_person(_PERSON, strap, posture)
             _make_every_limit_act(robot, firmware.state)
             metered("support", support=0.1)
         here = robot.state.cuff
@@ -155,6 +171,9 @@ def _make_every_limit_act(robot: Robot, state: Any) -> None:
     robot._link.command("range", axis=[0.5] * 3 * RANGE_CONES, least=[1] * RANGE_CONES, force=1)
     state[at.ROBOT_SPEED_LIMIT] = state[at.ROBOT_HOLD_TORQUE] = 1
     state[at.ROBOT_WALL] = 1 << 16
+    # So weak a force can round to no torque at the passive joints, which would spare the statics
+    # their hardest part. A small weight on the sixth link keeps them loaded.
+    state[at.LEVER_X + 5] = state[at.LEVER_Y + 5] = 32  # 0.06 N·m
     for axis in range(3):
         state[at.ROBOT_BOX_MAX + axis] = -1 << 14
 

@@ -14,7 +14,7 @@ def command(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Count the worst tick of every mode, by stage, and check it against the model."""
+    """Count the worst tick of every mode and strap, by stage, and check it against the model."""
     from ...bench.tick import BUDGET, measure_tick
     from ...model.file import load_robot, shipped_robots
 
@@ -25,7 +25,8 @@ def command(
         terminal.print_json(result)
     else:
         terminal.print_table(
-            ["Robot", "Mode", "Worst tick", "pyb calls"], [row.values() for row in result["modes"]]
+            ["Robot", "Strap", "Mode", "Worst tick", "pyb calls"],
+            [row.values() for row in result["modes"]],
         )
         terminal.print_table(
             ["Stage of the worst tick", "Called by itself", "As bytecode (estimate)"],
