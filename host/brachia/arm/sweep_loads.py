@@ -10,7 +10,6 @@ from .points import unit
 from .sweep import Sweep
 
 _UP = np.array([0, 0, 1.0])
-_TISSUE = 0.5  # N·m and N·m/rad that a relaxed joint's own tissue may exert
 _NOISE = 0.03  # N·m, or what the fit leaves unexplained if that is more
 _MEMORY, _WHITE = 2.0, 0.4  # of that noise, as `whitener` takes them
 
@@ -67,17 +66,16 @@ class _CarriedArm:
         self._lever = cuff * np.cross(self._hinge, sweep.forearm.value)
 
     def at_rest(self) -> list[_Cause]:
-        """First the arm's weight in N, and its moment about the cuff in N·m, with spreads too wide
-        to matter. Then the tissue of both joints, and an error in the robot's own weight."""
-        sweep, upper = self._sweep, unit(self._arm)
-        tipping = np.cross(sweep.forearm.value, _UP)
-        bend = np.arccos(_dot(upper, sweep.forearm.value)) - np.pi / 2
+        """The arm's weight in N, and its moment about the cuff in N·m, with spreads too wide to
+        matter; and an error in the robot's own weight.
+
+        The joints' stiffness is no cause here, so that a tense arm shows as a stray force.
+        """
+        tipping = np.cross(self._sweep.forearm.value, _UP)
         return [
             _Cause(self._push(_UP), 25, 100),
             _Cause(self._turn(tipping, _dot(tipping, self._hinge)), 0, 5),
-            *(_Cause(self._turn(np.cross(axis, upper)), 0, _TISSUE) for axis in np.eye(3)[:2]),
-            *(_Cause(self._turn(0 * upper, bend**power), 0, _TISSUE) for power in (0, 1)),
-            *(_Cause(motor * sweep.own_weight, 0, 0.02) for motor in np.eye(3)),
+            *(_Cause(motor * self._sweep.own_weight, 0, 0.02) for motor in np.eye(3)),
         ]
 
     def in_motion(self) -> list[_Cause]:

@@ -74,7 +74,7 @@ def judge(sweep: Sweep, fit: Fit, guess: Person) -> None:
         (fit.drag < DRAGS[0] or fit.arm_weight < WEIGHTS[0] * usual, HELPS),
         (fit.drag > DRAGS[1] or fit.arm_weight > WEIGHTS[1] * usual, RESISTS),
         (fit.wander > LARGEST_WANDER, TRUNK_MOVES),
-        (strays, HELPS if fit.drag < 0 else RESISTS),
+        (strays, HELPS if fit.drag < DRAGS[0] / 2 else RESISTS),  # a tense arm has no drag
     ):
         if failed:
             raise CalibrationError(*reason)

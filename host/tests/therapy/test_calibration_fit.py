@@ -63,13 +63,11 @@ def test_the_fit_recovers_an_arm_of_two_rods_whatever_mass_was_guessed():
     assert fit_sweep(sweep, heavy).arm_weight == fit.arm_weight
 
 
-def test_a_relaxed_joints_own_stiffness_is_no_effort_and_its_downward_pull_counts_as_weight():
+def test_a_relaxed_joints_own_stiffness_neither_moves_the_shoulder_nor_counts_as_effort():
     sweep = sweep_of(stiffness=0.6)
     fit = fit_sweep(sweep, GUESS)
     judge(sweep, fit, GUESS)
-    assert fit.stray < 0.1
     assert fit.shoulder == pytest.approx(SHOULDER, abs=0.001)
-    assert fit.arm_weight == pytest.approx(WEIGHT + 0.6 / UPPER_ARM, rel=0.01)
 
 
 def test_less_motion_gives_a_larger_uncertainty():
@@ -86,6 +84,8 @@ def test_less_motion_gives_a_larger_uncertainty():
         ("helps", {"push": lambda along: np.where(along[:, 2:] > 0, [0, 0, 0.25 * WEIGHT], 0)}),
         ("helps", {"push": lambda _: np.array([0, 0, 0.7 * WEIGHT])}),
         ("resists", {"push": lambda along: -4 * along}),
+        ("resists", {"stiffness": 5}),
+        ("too-little-motion", {"size": 0.001}),
         ("trunk-moves", {"sway": 0.015}),
     ],
 )
