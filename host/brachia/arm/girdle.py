@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..model.robot import Array
+from .points import dot
 
 # Regressed on Mia Huang's UE_ADLdatabase (MIT), in thousandths. A row holds an arm's resting
 # `posture_terms`, then for each term the shoulder's offset outward, forward and up, in upper arms.
@@ -50,7 +51,7 @@ _TRUSTED = 0.4  # of each correlation, since there are fewer arms than numbers i
 
 def posture_terms(upper: Array, fore: Array) -> Array:
     """(..., 5): the upper arm's direction, and the elbow's cosine and its square."""
-    bend = np.sum(upper * fore, axis=-1, keepdims=True)
+    bend = dot(upper, fore)
     return np.concatenate([upper, bend, bend**2], axis=-1)
 
 

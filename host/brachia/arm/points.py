@@ -23,3 +23,8 @@ def as_points(**named: ArrayLike) -> list[Array]:
 
 def unit(vectors: Array) -> Array:
     return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-12)
+
+
+def dot(first: Array, second: Array) -> Array:
+    """(..., 1), so that it can scale vectors."""
+    return np.sum(first * second, axis=-1, keepdims=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model.robot import Array
 from .least_squares import rms, whitener
-from .points import unit
+from .points import dot, unit
 from .sweep import Sweep
 
 _UP = np.array([0, 0, 1.0])
@@ -74,7 +74,7 @@ class _CarriedArm:
         tipping = np.cross(self._sweep.forearm.value, _UP)
         return [
             _Cause(self._push(_UP), 25, 100),
-            _Cause(self._turn(tipping, _dot(tipping, self._hinge)), 0, 5),
+            _Cause(self._turn(tipping, dot(tipping, self._hinge)), 0, 5),
             *(_Cause(motor * self._sweep.own_weight, 0, 0.02) for motor in np.eye(3)),
         ]
 
@@ -82,9 +82,9 @@ class _CarriedArm:
         """The arm's inertia and damping, and each drive's friction and inertia."""
         sweep, arm, hinge, upper = self._sweep, self._arm, self._hinge, unit(self._arm)
         speed = sweep.cuff.speed - self._cuff * sweep.forearm.speed - self._rate(self._shoulder)
-        swing = np.cross(arm, speed) / _dot(arm, arm)
-        twist = upper * _dot(np.cross(hinge, self._rate(hinge)), upper)
-        bending = _dot(np.cross(sweep.forearm.value, sweep.forearm.speed) - swing, hinge)
+        swing = np.cross(arm, speed) / dot(arm, arm)
+        twist = upper * dot(np.cross(hinge, self._rate(hinge)), upper)
+        bending = dot(np.cross(sweep.forearm.value, sweep.forearm.speed) - swing, hinge)
         # A rod's inertia is that of masses at two of its points, and a term that joins the two.
         of_cuff = sweep.cuff.acceleration
         of_elbow = of_cuff - self._cuff * sweep.forearm.acceleration
@@ -108,12 +108,8 @@ class _CarriedArm:
     def _turn(self, at_shoulder: Array, at_elbow: Array | float = 0) -> Array:
         """The push at the cuff that has these moments: across the reach, and then along it."""
         reach, lever = self._reach, self._lever
-        across = np.cross(at_shoulder, reach) / _dot(reach, reach)
-        return self._push(across + reach * (at_elbow - _dot(lever, across)) / _dot(lever, reach))
+        across = np.cross(at_shoulder, reach) / dot(reach, reach)
+        return self._push(across + reach * (at_elbow - dot(lever, across)) / dot(lever, reach))
 
     def _rate(self, series: Array) -> Array:
         return np.gradient(series, self._sweep.time, axis=0)
-
-
-def _dot(first: Array, second: Array) -> Array:
-    return np.sum(first * second, axis=-1, keepdims=True)

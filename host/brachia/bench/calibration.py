@@ -8,6 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from brachia_protocol.telemetry import TICK_RATE
+
 from ..arm.girdle import ARMS
 from ..arm.person import Person
 from ..arm.support import support_force
@@ -120,7 +122,7 @@ def seated_limp(
         girdle = Girdle(emulator.plant, case.girdle, sway, case.number)
         with (
             connect(Serial(emulator=emulator)) as robot,
-            robot.listen(lambda samples: girdle.advance(len(samples) / 1000)),
+            robot.listen(lambda samples: girdle.advance(len(samples) / TICK_RATE)),
         ):
             robot.wait(_SETTLING)
             yield robot, emulator

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..arm.least_squares import rms
 from ..client.robot import Robot
 from ..client.telemetry import Samples
 from ..errors import BrachiaError, RefusedError
@@ -79,7 +80,7 @@ def fit(model: RobotModel, samples: Samples) -> Identified:
     pull = np.eye(links, len(prior)) * (_NOISE / _DOUBT / masses)[:, None]
     miss = wanted - design @ prior
     step = np.linalg.lstsq(np.vstack([design, pull]), np.concatenate([miss, np.zeros(links)]))[0]
-    found, after = prior + step, float(np.sqrt(np.mean((miss - design @ step) ** 2)))
+    found, after = prior + step, rms(miss - design @ step)
     shares = found[:links] / masses
     if after > _WORST_FIT or shares.min() < 1 / _UNLIKELY or shares.max() > _UNLIKELY:
         raise BrachiaError(
@@ -87,7 +88,7 @@ def fit(model: RobotModel, samples: Samples) -> Identified:
             "Check that the cuff is empty and touches nothing, then the file's lengths and centres."
         )
     friction = np.clip(found[links : links + DRIVEN], 0, 5)
-    before = float(np.sqrt(np.mean(miss**2)))
+    before = rms(miss)
     return Identified(found[:links].round(4).tolist(), friction.round(3).tolist(), before, after)
 
 
