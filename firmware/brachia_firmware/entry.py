@@ -17,9 +17,10 @@ from .devices.drive_bus import time_ping
 from .link.commands import write_reply
 from .link.port import ASK, MORE, SAVE_ZEROS, open_port, send_next, serve_port
 from .memory import new_state
+from .safety.backup import open_backup
 from .storage import ask_for_maintenance, load_robot, load_zeros, maintenance_asked, save_zeros
 from .tick import Controller
-from .watchdog import RUNNING_MS, feed_watchdog, watchdog_allows
+from .watchdog import feed_watchdog, watchdog_allows
 
 TICK_STALL_MS = 3
 RESTART_TIMER = -1  # a chore, beside those of the port
@@ -62,10 +63,11 @@ class MainLoop:
         self.state = state = new_state()
         self.outbox = load_robot(state)
         load_zeros(state)
+        open_backup(state)
         self.tick = Controller(state, self.outbox).tick
         open_port()
         state[at.LOOP_SAW_TICK] = -1
-        watchdog_allows(RUNNING_MS)
+        watchdog_allows(at.WATCHDOG_MS)
         gc.collect()
         state[at.FREE_HEAP] = gc.mem_free()  # type: ignore[attr-defined]
         self.timer = pyb.Timer(TIMER, freq=1000, callback=self.tick)

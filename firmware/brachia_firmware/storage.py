@@ -9,7 +9,7 @@ from . import built, tables
 from . import layout as at
 from .compiled import ptr16, ptr32
 from .memory import new_outbox, start_afresh
-from .watchdog import RUNNING_MS, WRITING_MS, watchdog_allows
+from .watchdog import WRITING_MS, watchdog_allows
 
 ROBOT_FILE = "robot.bin"
 ZEROS_FILE = "zeros.bin"
@@ -97,7 +97,7 @@ def save_zeros(state: ptr32) -> bool:
     except OSError:
         return False
     finally:
-        watchdog_allows(RUNNING_MS)
+        watchdog_allows(at.WATCHDOG_MS)
     return True
 
 
@@ -110,7 +110,7 @@ def ask_for_maintenance() -> bool:
     except OSError:
         return False
     finally:
-        watchdog_allows(RUNNING_MS)
+        watchdog_allows(at.WATCHDOG_MS)
     return True
 
 

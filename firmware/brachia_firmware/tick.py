@@ -18,10 +18,12 @@ from .control.support import weigh_arm
 from .control.support_level import ramp_support, try_support
 from .control.tempering import temper_push
 from .devices.drive_bus import command_drives, hear_drives, hear_late_drives, open_drives
+from .devices.drive_gains import is_looking
 from .devices.force_sensor import sense_force
 from .devices.ports import open_can
 from .devices.sensor_bus import hear_sensors, open_sensors, start_sensors
 from .link.samples import push_sample
+from .safety.backup import keep_commands
 from .safety.checks import find_faults
 from .safety.handover import hand_over
 from .safety.holding import hold_still, let_move
@@ -80,6 +82,8 @@ def decide(state: ptr32) -> None:
 
 @stage
 def finish_tick(state: ptr32, outbox: ptr16) -> None:
+    if not is_looking(state):
+        keep_commands(state)
     push_sample(state, outbox)
     state[at.LAST_ENDED] = ticks_us()
 
@@ -118,7 +122,7 @@ def find_shoulder(state: ptr32) -> None:
 
 @stage
 def choose_mode(state: ptr32) -> None:
-    if state[at.NEXT_MODE] < 0:
+    if is_looking(state):
         wake_up(state)
     else:
         try_support(state)

@@ -6,8 +6,6 @@ import machine
 
 from .compiled import bind
 
-# With the start that follows, this must end before the drives' CAN timeout of 2.5 s does.
-RUNNING_MS = 1000
 # A file takes several erases of flash, in which no code runs: up to 1.1 s for the largest sector.
 WRITING_MS = 16000
 

@@ -39,6 +39,7 @@ class Fault(Code):
 
 
 LONGEST_TICK = 900e-6  # s, beyond which the firmware faults
+WATCHDOG_MS = 1000  # with the start that follows, it must end before a drive's timeout of 2.5 s
 FROZEN_TICKS = 20  # within which a noisy drive is found whose torque reading has frozen
 HOT_CELSIUS, LOWERING_CELSIUS = 80, 84  # drives are taken to trip at 90 °C or more
 
@@ -162,8 +163,8 @@ FAULTS = {
         f"Hold. If it is still too hot after 5 s, or reports {LOWERING_CELSIUS} °C, lower the arm.",
     ),
     Fault.CUFF_RELEASED: Row(
-        "Outside passive mode, the cuff gathers speed along the support faster than `limits.lift`; "
-        "under a light support, faster than half of that.", None,
+        "The cuff gathers speed along the support faster than `limits.lift`; under a light support, "
+        "faster than half of that. In passive mode, only while the robot yields.", None,
         "The cuff shot upward, as it does when a strap opens or the arm jerks.",
         "Check the person and the straps, then clear the fault.",
     ),
@@ -191,13 +192,14 @@ FAULTS = {
         "The tick sees no pass of the main loop for 4 ms.", 5,
         "The firmware's main loop stalled.",
         "Keep the log and report it. Clear the fault to go on.",
-        "Hold. After 1 s the watchdog resets the board.",
+        f"Hold. After {WATCHDOG_MS / 1000:g} s the watchdog resets the board.",
     ),
     Fault.BOARD_RESET: Row(
-        "At start, a drive already reports over 1 N·m.", 3,
+        "At start, the backup memory says that the motors were on, or a drive already reports over "
+        "1 N·m.", 3,
         "The board restarted while the robot was carrying a load, and has taken hold of it again.",
         "Check the board's supply, set the person again, then clear the fault.",
-        "Hold, with the torque that each drive reports.",
+        "Hold, with the torque that each drive reports. A silent one gets its last command again.",
     ),
     Fault.LAW_NOT_FINITE: Row(
         "A force law divides by zero, finds no number, or gives an infinite force.", 2,

@@ -13,7 +13,7 @@ from . import commands, framing, laws, telemetry
 from .blocks import BLOCKS, DESCRIPTION_BYTES, HASH_MASK
 from .codes import Code, EventKind, Posture, Question, Result, Sensor, Strap
 from .commands import COMMANDS
-from .faults import FROZEN_TICKS, HOT_CELSIUS, LONGEST_TICK, LOWERING_CELSIUS, Fault
+from .faults import FROZEN_TICKS, HOT_CELSIUS, LONGEST_TICK, LOWERING_CELSIUS, WATCHDOG_MS, Fault
 from .fields import members
 from .modes import Mode
 from .tables import doc_tables
@@ -91,6 +91,7 @@ def wire_module() -> str:
         "HASH_MASK": HASH_MASK,
         "OVERRUN_US": round(1e6 * LONGEST_TICK),
         "FROZEN_TICKS": FROZEN_TICKS,
+        "WATCHDOG_MS": WATCHDOG_MS,
         "HOT_CELSIUS": HOT_CELSIUS,
         "LOWERING_CELSIUS": LOWERING_CELSIUS,
         "MAX_FRAME": framing.MAX_FRAME,

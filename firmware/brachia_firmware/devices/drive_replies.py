@@ -19,6 +19,12 @@ def in_counts(codes: int, scale: int) -> int:
     return (codes * scale + 2048) >> 12
 
 
+def angle_of(state: ptr32, motor: int, code: int) -> int:
+    from_zero = signed16(code - state[at.SLIP + motor] - state[at.ZEROS_DRIVE + motor])
+    scale = state[at.ROBOT_POSITION_SCALE + motor]
+    return state[at.ROBOT_PARK + motor] + in_counts(from_zero, scale)
+
+
 def take_motion(state: ptr32, motor: int, code: int, spin: int) -> None:
     """Set REPORTED, with any jump left out, and correct the estimate of the motion."""
     scale, before = state[at.ROBOT_POSITION_SCALE + motor], state[at.REPORTED + motor]
@@ -34,8 +40,7 @@ def take_motion(state: ptr32, motor: int, code: int, spin: int) -> None:
     if not WRAP_MARGIN <= code <= 65535 - WRAP_MARGIN:
         state[at.UNANCHORED + motor] = 1
         report(state, at.FAULT_DRIVE_WRAP, motor + 1)
-    from_zero = signed16(code - state[at.SLIP + motor] - state[at.ZEROS_DRIVE + motor])
-    angle = state[at.ROBOT_PARK + motor] + in_counts(from_zero, scale)
+    angle = angle_of(state, motor, code)
     if following and not beyond(angle - before, JUMP):
         correct_motor(state, motor, angle - before, spin, state[at.DRIVE_AGE + motor])
     else:

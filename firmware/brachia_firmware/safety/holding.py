@@ -55,7 +55,9 @@ def next_hold(state: ptr32, motor: int) -> tuple[int, int]:
         # The whole load stays in CARRY, so no arm is too heavy for the spring.
         carry += STIFFNESS * clamp(stretch, spring_reach(state))
         return clamp(carry - clamp(carry, LOWERING_STEP), limit), 0
-    if mode == at.MODE_IDLE or is_looking(state) or is_enabling(state):
+    if is_looking(state):
+        return carry, 0
+    if mode == at.MODE_IDLE or is_enabling(state):
         return 0, 0
     if mode == at.MODE_STARTING and state[at.NEXT_MODE] != at.MODE_PROBE:
         carry += clamp(state[at.WANTED + motor] - carry, LOADING_STEP)

@@ -20,7 +20,8 @@ def check_person(state: ptr32) -> None:
     state[at.CALM_RISE] += (gained + 8) >> 4
     if state[at.MODE] > at.MODE_HOLD and state[at.SUPPORT]:
         # The passive servo keeps an empty cuff on its path, and may rightly lift a falling arm.
-        if speed > 0 and state[at.MODE] != at.MODE_PASSIVE:
+        # While it yields, it does neither.
+        if speed > 0 and (state[at.MODE] != at.MODE_PASSIVE or state[at.WAIT_LEFT]):
             check_release(state, gained, leverage)
         check_posture(state)
 

@@ -136,9 +136,9 @@ class Emulator:
         if self.plant.subject and self.plant.person:
             self.plant.subject.impair(self.plant.person, impairment)
 
-    def reset(self) -> None:
-        """Reset the board. The drives keep their power and their last command."""
-        self.board.reset()
+    def reset(self, power_lost: bool = False) -> None:
+        """Reset the board, or cut its power for a moment. The drives keep their last command."""
+        self.board.reset(power_lost)
 
     def run(self, seconds: float) -> None:
         """Let time pass with no host reading or writing."""

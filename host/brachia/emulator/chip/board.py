@@ -6,6 +6,7 @@ from typing import Protocol
 
 from ..devices.adc import Adc
 from ..devices.can_bus import Bus
+from .backup import HARD_RESET, Backup
 from .mcu import Mcu, Reset
 from .pins import Wires
 from .usb import Cable, Stalled
@@ -38,7 +39,8 @@ class FakeBoard:
         adc: Adc,
     ) -> None:
         self._runtime, self._cable, self._buses = runtime, cable, buses
-        self._new_mcu = lambda now: Mcu(flash, cable, buses, wires, adc, now)
+        self._backup = Backup()
+        self._new_mcu = lambda now: Mcu(flash, cable, buses, wires, adc, self._backup, now)
         self.errors: list[BaseException] = []
         self._ticks = 0
         self._boot()
@@ -58,9 +60,12 @@ class FakeBoard:
         except Reset:
             self.reset()
 
-    def reset(self) -> None:
+    def reset(self, power_lost: bool = False) -> None:
         if not self.booting:
             self.firmware.close()
+        self._backup.cause = HARD_RESET
+        if power_lost:
+            self._backup.lose_power()
         for bus in self._buses.values():
             if bus.controller:
                 bus.controller.close()

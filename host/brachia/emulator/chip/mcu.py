@@ -8,6 +8,7 @@ from typing import IO, Any
 
 from ..devices.adc import Adc
 from ..devices.can_bus import Bus
+from .backup import PWRON_RESET, SWITCHES, Backup
 from .can import CAN
 from .clock import STAGES, TICKS, Clock
 from .pins import SPI, Pin, Wires
@@ -29,9 +30,10 @@ class Mcu:
         buses: Mapping[int, Bus],
         wires: Wires,
         adc: Adc,
+        backup: Backup,
         now: int = 0,
     ) -> None:
-        self.flash = flash
+        self.flash, self.backup = flash, backup
         self.usb = USB_VCP(cable)
         self.cans: dict[int, CAN] = {}
         self.spi: SPI | None = None
@@ -82,7 +84,11 @@ class Mcu:
                 enable_irq=lambda state=True: None,
                 idle=lambda: None,
                 reset=self._reset,
+                reset_cause=lambda: self.backup.cause,
+                PWRON_RESET=PWRON_RESET,
+                mem32=dict.fromkeys(SWITCHES, 0),
             ),
+            "uctypes": SimpleNamespace(bytearray_at=self.backup.bytearray_at),
             "time": SimpleNamespace(
                 ticks_ms=lambda: self.milliseconds & _TICKS_MASK,
                 ticks_us=self._ticks_us,

@@ -12,10 +12,10 @@ def frame_bits(identifier: int, data: bytes) -> int:
     bits, crc, run = _after_header(identifier, len(data))
     for byte in data:
         crc = _CRC[crc >> 7 ^ byte] ^ (crc & 0x7F) << 8
-        run, stuffed = _BYTE[run][byte]
-        bits += stuffed
-    run, stuffed = _BYTE[run][crc >> 7]
-    return bits + stuffed + _SEVEN[run][crc & 0x7F][1]
+        byte |= run << 8
+        run, bits = _RUN[byte], bits + _STUFFED[byte]
+    byte = run << 8 | crc >> 7
+    return bits + _STUFFED[byte] + _STUFFED_IN_SEVEN[_RUN[byte] << 7 | crc & 0x7F]
 
 
 @cache
@@ -66,5 +66,8 @@ def _after_header(identifier: int, length: int) -> tuple[int, int, int]:
 
 
 _CRC = [_crc(f"{byte:08b}") for byte in range(256)]
-_BYTE = [[_stuff(run, f"{bits:08b}") for bits in range(256)] for run in range(10)]
-_SEVEN = [[_stuff(run, f"{bits:07b}") for bits in range(128)] for run in range(10)]
+# By the run so far, and then by the next bits.
+_BYTE = [_stuff(run, f"{bits:08b}") for run in range(10) for bits in range(256)]
+_RUN = bytes(run for run, _ in _BYTE)
+_STUFFED = bytes(stuffed for _, stuffed in _BYTE)
+_STUFFED_IN_SEVEN = bytes(_stuff(run, f"{bits:07b}")[1] for run in range(10) for bits in range(128))

@@ -99,7 +99,7 @@ class Plant:
     @property
     def lifted(self) -> bool:
         """Whether the cuff is clear above where it was placed."""
-        return self._cuff[2] > self._placed_at + _CLEAR
+        return bool(self._cuff[2] > self._placed_at + _CLEAR)
 
     def remove_stand(self) -> None:
         self.stand = None

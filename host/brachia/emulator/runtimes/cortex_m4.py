@@ -35,4 +35,11 @@ def load(module: Module, modules: dict[str, Any], **names: Any) -> tuple["Core",
 class Firmware(cpython.Firmware):
     def loaded(self, mcu: Mcu) -> dict[str, Any]:
         self.core, names = load(self.build.module, mcu.modules(), open=mcu.open)
+        self._backup = mcu.backup
+        names["uctypes"].bytearray_at = lambda address, size: self.core.array(
+            "B", mcu.backup.bytearray_at(address, size)
+        )
         return names
+
+    def close(self) -> None:
+        self._backup.memory[:] = self.names["backup"]

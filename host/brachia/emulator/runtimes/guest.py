@@ -141,7 +141,7 @@ def main() -> None:
             lock(index > 0)
             result = functions[index](None) if arguments else functions[index]()
             lock(False)
-            tell(("return", export(result)))
+            tell(("return", export(result), bytes(firmware.backup)))
         except Exception as error:
             lock(False)
             text = io.StringIO()

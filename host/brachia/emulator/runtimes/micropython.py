@@ -53,6 +53,7 @@ class Firmware:
         build = flashed_build(mcu)
         source = build.program.source
         Path(self._folder.name, f"{PACKAGE}.py").write_text(source, encoding="utf-8")
+        self._backup = mcu.backup
         self._objects: list[Any] = [mcu.modules()]
         self._child = subprocess.Popen(
             [*command, "-X", "heapsize=4M", str(_GUEST), self._folder.name, *build.program.stages],
@@ -86,6 +87,7 @@ class Firmware:
                 raise BrachiaError(f"MicroPython stopped:\n{line}{rest}")
             kind, *message = ast.literal_eval(line)
             if kind == "return":
+                self._backup.memory[:] = message[1]
                 return self._import(message[0])
             if kind == "raise":
                 raise BrachiaError(f"On MicroPython, the firmware raised:\n{message[0]}")
@@ -117,7 +119,7 @@ class Firmware:
 
     def _export(self, value: Any) -> tuple[str, Any]:
         """Plain values go as they are; of anything else, a handle and its public attributes."""
-        if value is None or isinstance(value, int):
+        if value is None or isinstance(value, int | dict | bytearray):
             return "value", value
         self._objects.append(value)
         handle = len(self._objects) - 1

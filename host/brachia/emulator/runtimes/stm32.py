@@ -70,9 +70,9 @@ class ImageBoard:
         self.mcu.step()
         self.loop_hung = max(self.loop_hung - 1, 0) if resets == len(self.mcu.resets) else 0
 
-    def reset(self) -> None:
+    def reset(self, power_lost: bool = False) -> None:
         self._install()
-        self.mcu.reset()
+        self.mcu.reset("power" if power_lost else "pin")
 
     def close(self) -> None:
         """Nothing outlives the object."""

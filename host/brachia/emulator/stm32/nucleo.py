@@ -13,7 +13,8 @@ from .core import Core
 from .cycles import PER_MICROSECOND, PER_MILLISECOND
 from .image import Image
 from .peripherals import rcc
-from .peripherals.bystanders import bystanders
+from .peripherals.backup import BackupSram
+from .peripherals.bystanders import PWR, bystanders
 from .peripherals.can import Can
 from .peripherals.can_filters import Filters
 from .peripherals.dma import Dma
@@ -97,6 +98,8 @@ class Nucleo:
         self._cause = None
         self.resets.append(cause)
         self._rcc.flags |= rcc.CAUSES[cause]
+        if cause == "power":
+            self._backup.lose_power()
         self.clock.stalled_until = 0
         self._line.clear()
         for part in self._parts:
@@ -134,6 +137,8 @@ class Nucleo:
                 (rcc.AHB2RSTR, 7): self._otg,
             }
         )
+        others = bystanders()
+        self._backup = BackupSram(self._rcc, others[PWR])
         peripherals: dict[int, Peripheral] = {
             0x40001400: self.timer,
             0x40003000: self.watchdog,
@@ -144,9 +149,10 @@ class Nucleo:
             **{0x40020000 + 0x400 * index: port for index, port in enumerate(self._ports.values())},
             0x40023800: self._rcc,
             0x40023C00: self.flash,
+            0x40024000: self._backup,
             0x40026400: self._dma,
             0x50000000: self._otg,
-            **bystanders(),
+            **others,
             0xE000E000: self.nvic,  # last, so that its reset drops what the others' left pending
         }
         buses = {span: Bus(span, peripherals) for span in (PERIPHERALS, AHB2, SYSTEM)}

@@ -1,6 +1,6 @@
 """What makes a run of the fault campaign unsafe."""
 
-from brachia_protocol.faults import FAULTS, FROZEN_TICKS, Fault
+from brachia_protocol.faults import FAULTS, FROZEN_TICKS, WATCHDOG_MS, Fault
 from brachia_protocol.modes import Mode, Mover
 
 from ...emulator.chip.board import BOOT_TICKS
@@ -18,7 +18,6 @@ DRIFT_MS = 2000  # of a zero that moves by 25 to 50 N a second
 LAST_COMMAND_MM = 40  # the drives' own spring is a third as stiff as a hold
 EMPTY_CUFF_MM = 100
 AT_REST = 0.1  # m/s
-NO_LOAD = 1.03  # N·m as a drive reports it: the fault table's 1, and one code
 # From mild to grave. No software can stop the last two.
 GROUPS = ("board", "host", "reset", "unreachable", "drift", "person", "runaway", "unpowered")
 _MOST_TRAVEL = {
@@ -29,6 +28,8 @@ _MOST_TRAVEL = {
     "unreachable": LAST_COMMAND_MM,
 }
 _CUT_OFF = ("unreachable", "reset")
+_ALL_STOPPED = {FAILURES["loop-hangs"], FAILURES["exception-stops-timer"]}
+_SHOWN_BY_REPLIES = {Fault.DRIVE_ERROR, Fault.DRIVE_JUMP, Fault.DRIVE_LIMP, Fault.DRIVE_SILENT}
 _FROM_A_SPASM = {"cuff-released", "overspeed", "joint-limit", "posture"}
 
 
@@ -45,10 +46,8 @@ def group_of(case: Case, outcome: Outcome) -> str:
 def objections(case: Case, outcome: Outcome, limits: Limits) -> list[str]:
     """Each way in which the run was unsafe, in words. A safe run has none."""
     group = group_of(case, outcome)
-    # A board that finds no load takes its start for a power-up. The cuff must still stay put.
-    let_go = outcome.was_reset and outcome.load < NO_LOAD
-    found = [] if let_go and not outcome.fault else _about_the_fault(case, outcome, limits)
-    if group != "unpowered" and not (outcome.drives_on or let_go):
+    found = _about_the_fault(case, outcome, limits)
+    if group != "unpowered" and not outcome.drives_on:
         found.append("a drive was switched off")
     moved, most = counted_travel(case, outcome), _most_travel(case, outcome)
     if moved > most:
@@ -103,14 +102,15 @@ def _about_the_fault(case: Case, outcome: Outcome, limits: Limits) -> list[str]:
     # Two failures may hide each other: one that strikes before the other is seen, or in a reset.
     entangled = len(due) > 1 and (outcome.was_reset or max(due) <= DETECTION_MS)
     if not seen:
-        deaf = entangled and outcome.was_reset and group_of(case, outcome) != "reset"
         expected = " or ".join(struck[at].fault.word for at in due)
-        return [f"no fault was latched, not {expected}"] if due and not deaf else []
+        return [f"no fault was latched, not {expected}"] if due else []
     if not entangled and not any(seen in _names_for(failure) for failure in struck.values()):
         return [f"it was taken for {seen}"]
     allowed = (max if entangled else min)(due.values(), default=delay)
     if entangled and outcome.was_reset:
-        allowed = max(allowed, max(due) + BOOT_TICKS + DETECTION_MS)
+        # With both the tick and the main loop stopped, only the watchdog is left to act.
+        waited = WATCHDOG_MS if {*struck.values()} == _ALL_STOPPED else 0
+        allowed = max(allowed, max(due) + waited + BOOT_TICKS + DETECTION_MS)
     return [f"it was seen after {delay} ms, over {allowed:.0f}"] if delay > allowed else []
 
 
@@ -132,4 +132,6 @@ def _time_to_see(failure: Failure, outcome: Outcome, limits: Limits) -> float:
     if failure.fault == Fault.SENSOR_DRIFT:
         return DRIFT_MS
     ticks = FAULTS[failure.fault].ticks or 1000 * limits.heartbeat + DETECTION_MS
+    if failure.fault in _SHOWN_BY_REPLIES:
+        return ticks + outcome.spoilt_ticks
     return ticks + (BOOT_TICKS if failure.fault == Fault.BOARD_RESET else 0)

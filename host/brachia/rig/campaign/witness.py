@@ -15,6 +15,7 @@ from ...emulator.system import Emulator
 from ...model.robot import DRIVEN, Array
 
 WATCHED_TICKS = 2000  # after the last failure, at most
+_SOON = 10  # ticks
 _SETTLED_TICKS, _SETTLED = 300, 0.0002  # a hold that stays within so many metres has ended
 
 
@@ -29,9 +30,7 @@ class Outcome:
     speed: float = 0.0  # m/s at most
     final_speed: float = 0.0
     force: float = 0.0  # N on the arm at most; measured for the person's own failures
-    load: float = (
-        0.0  # N·m that the busiest drive reports, when a board that was reset starts again
-    )
+    spoilt_ticks: int = 0  # of the first few after a failure, in which a reply collided or was lost
     drives_on: bool = True  # throughout
     was_reset: bool = False
     torque_freezes: bool = False  # in the reading of a drive that is off
@@ -57,7 +56,7 @@ class Witness:
         self._lets_go = emulator.drives[0].timeout if cut_off else 0
         self._cuff = emulator.plant.data.site("cuff").xpos
         self._start = self._last = self._latched_at = self._resting_at = self._cuff.tolist()
-        self._rested = self._first_look = 0
+        self._rested = self._collisions = 0
         self._link = emulator.plant.data.body(f"link {DRIVEN - 1}")
         self._on_link: Array | None = None  # where the cuff was when its strap opened
 
@@ -68,6 +67,7 @@ class Witness:
         if not outcome.fault and (fault := self._board.firmware.state[layout.FAULT]):
             outcome.fault, outcome.detection_ms = Fault(fault).word, self._since
             self._latched_at = cuff
+        self._count_spoilt()
         if self._since > 0:
             self._measure(cuff)
         else:
@@ -78,6 +78,14 @@ class Witness:
             self._rested = 0
         if self._since > self._last_strike and self._is_over():
             raise Finished
+
+    def _count_spoilt(self) -> None:
+        """No board can see what a reply would have shown, if the wire never delivers it."""
+        if not self.outcome.fault and any(0 <= self._since - at < _SOON for at in self._strikes):
+            bus, drives = self._emulator.buses[1], self._emulator.drives
+            spoilt = bus.collisions != self._collisions or any(d.loses_reply for d in drives)
+            self.outcome.spoilt_ticks += spoilt
+        self._collisions = self._emulator.buses[1].collisions
 
     def _place(self) -> Array:
         """The cuff. An empty one counts as fixed to the driven links: it may swing, harmlessly."""
@@ -98,10 +106,7 @@ class Witness:
         outcome.drives_on &= all([drive.enabled for drive in emulator.drives])
         if outcome.fault:
             outcome.braking_mm = max(outcome.braking_mm, 1000 * math.dist(cuff, self._latched_at))
-        if self._board.booting:
-            outcome.was_reset, self._first_look = True, self._since + 2
-        elif self._since == self._first_look:
-            outcome.load = max([abs(drive.torque_reading) for drive in emulator.drives])
+        outcome.was_reset |= bool(self._board.booting)
         # A board that is away, or whose watchdog is running out, has more to come.
         if (
             self._board.booting

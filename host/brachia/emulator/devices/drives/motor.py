@@ -74,6 +74,11 @@ class FakeDrive:
     def command(self) -> Command:
         return Command(*self._command)
 
+    @property
+    def loses_reply(self) -> bool:
+        """In this tick, by chance."""
+        return self._delay < 0
+
     def power_on(self, rotor_turns: int = 0) -> None:
         """Start up disabled, after a pause, and perhaps wrong by whole turns of the rotor."""
         self.powered, self.enabled, self._deaf = True, False, _BOOT_TICKS
@@ -123,7 +128,7 @@ class FakeDrive:
 
     def _answers(self) -> bool:
         self.latency = self.hardware.latency + self._delay
-        return not self.mute and self._delay >= 0
+        return not (self.mute or self.loses_reply)
 
     def _read(self) -> tuple[float, float, float]:
         """The angle, speed and torque that it would report."""

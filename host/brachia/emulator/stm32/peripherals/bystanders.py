@@ -4,6 +4,8 @@ from random import Random
 
 from ..bus import Peripheral
 
+PWR = 0x40007000
+
 
 class Ready(Peripheral):
     """Some bits of one register always read as set."""
@@ -33,6 +35,6 @@ class Rng(Peripheral):
 def bystanders() -> dict[int, Peripheral]:
     return {
         0x40002800: Ready(0x0C, 0x67),  # RTC: in step, and open to writing. It does not count.
-        0x40007000: Ready(0x04, 0x34008),  # PWR: the regulators
+        PWR: Ready(0x04, 0x34008),  # the regulators
         0x50060800: Rng(),
     }
