@@ -186,7 +186,37 @@ def test_drive_that_trips_in_mid_motion_is_seen(make_rig, carry, figures, within
 
 def test_drive_that_does_not_answer_after_a_reset_is_not_sent_to_an_unknown_angle(carrying):
     rig, drive = carrying, carrying.emulator.drives[0]
-    rig.emulator.reset()
+    rig.emulator.reset(power_lost=True)
     drive.mute = True
     assert rig.cuff_drop(over=1.3) < 0.02
-    assert abs(drive.torque) < 1
+    assert abs(drive.torque) < 1 and not drive.command.kp
+
+
+def test_drive_that_falls_mute_in_a_reset_goes_on_carrying_the_arm(carrying):
+    rig, drive = carrying, carrying.emulator.drives[1]
+    before = drive.command
+    rig.emulator.reset()
+    drive.mute = True
+    assert rig.cuff_drop(over=1.3) < 0.005
+    assert before.torque > 5 and rig.connect().state.fault == "board-reset"
+    assert drive.command[:3] == pytest.approx(before[:3], abs=0.001)
+    assert drive.command.torque == pytest.approx(before.torque, abs=0.1)
+
+
+@pytest.mark.rig(robot="arebo")
+@pytest.mark.parametrize(("power_lost", "mode"), [(False, "fault"), (True, "idle")])
+def test_motors_that_carry_nothing_stay_on_after_a_reset_but_not_a_power_up(rig, power_lost, mode):
+    rig.robot._driver.enter("hold")
+    for drive in rig.emulator.drives:
+        drive._read = lambda read=drive._read: (*read()[:2], 0.0)
+    rig.emulator.reset(power_lost)
+    rig.run(1.3)
+    assert rig.connect().state.mode == mode
+
+
+def test_a_reset_does_not_make_a_lost_zero_trusted(carrying, strike):
+    strike(carrying, "drive-jumps")
+    carrying.run(0.3)
+    carrying.emulator.reset()
+    carrying.run(1.3)
+    assert not carrying.connect().status()["zero_trusted"]

@@ -63,11 +63,11 @@ class MainLoop:
         self.state = state = new_state()
         self.outbox = load_robot(state)
         load_zeros(state)
-        open_backup(state)
         self.tick = Controller(state, self.outbox).tick
         open_port()
         state[at.LOOP_SAW_TICK] = -1
         watchdog_allows(at.WATCHDOG_MS)
+        open_backup(state)
         gc.collect()
         state[at.FREE_HEAP] = gc.mem_free()  # type: ignore[attr-defined]
         self.timer = pyb.Timer(TIMER, freq=1000, callback=self.tick)

@@ -100,6 +100,20 @@ def test_long_identifiers_and_a_second_bus_are_the_same_on_every_runtime():
     assert holding("micropython") == holding("cortex-m4") == holding("native")
 
 
+@pytest.mark.parametrize("runtime", ["cpython", "cortex-m4", "micropython"])
+def test_the_backup_memory_outlasts_a_reset(runtime, request):
+    if runtime == "micropython":
+        request.getfixturevalue("with_micropython")
+    emulator = Emulator(brachia.load_robot("arae"), runtime)
+    brachia.connect(Serial(emulator=emulator)).hold()
+    drive = emulator.drives[1]
+    before, drive.mute = drive.command, True
+    emulator.reset()
+    emulator.run(1.01)
+    emulator.close()
+    assert before.torque > 1 and drive.command == pytest.approx(before, abs=0.1)
+
+
 @needs_micropython
 @pytest.mark.parametrize("method", ["tick(self, _timer)", "run_once(self)"])
 def test_an_allocation_in_the_tick_or_the_main_loop_would_be_caught(monkeypatch, method):

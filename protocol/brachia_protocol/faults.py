@@ -163,8 +163,8 @@ FAULTS = {
         f"Hold. If it is still too hot after 5 s, or reports {LOWERING_CELSIUS} °C, lower the arm.",
     ),
     Fault.CUFF_RELEASED: Row(
-        "The cuff gathers speed along the support faster than `limits.lift`; under a light support, "
-        "faster than half of that. In passive mode, only while the robot yields.", None,
+        "The cuff gathers speed along the support faster than `limits.lift`; under a light "
+        "support, faster than half of that. In passive mode, only while the robot yields.", None,
         "The cuff shot upward, as it does when a strap opens or the arm jerks.",
         "Check the person and the straps, then clear the fault.",
     ),

@@ -2,12 +2,12 @@
 
 from .. import layout as at
 from ..compiled import ptr32, stage
-from ..control.lightness import light_friction
+from ..control.lightness import LOAD_FRICTION, light_friction
 from ..control.springs import smooth_spin
 from ..devices.drive_gains import extra_damping, is_looking
 from ..devices.drive_replies import UNLOADED
 from ..devices.drive_turns import is_enabling
-from ..fixed import beyond, clamp, larger
+from ..fixed import beyond, clamp, larger, size_of
 from .handover import HANDOVER_TICKS
 
 STIFFNESS = 7  # torque counts an angle count: 285 N·m/rad
@@ -102,5 +102,8 @@ def friction_torque(state: ptr32, motor: int, afresh: bool) -> int:
     slide = 0 if afresh else clamp(position - state[at.SLIDE_FROM + motor], SLIDE)
     state[at.SLIDE_FROM + motor] = position - slide
     share = 11 * slide + ((5 * clamp(state[at.SPIN + motor], SLIDING)) >> 2)  # of 256
-    torque = (state[at.ROBOT_FRICTION + motor] * share) >> 8
+    friction = state[at.ROBOT_FRICTION + motor]
+    if state[at.MODE] == at.MODE_SUPPORT and state[at.ROBOT_LIGHTNESS]:
+        friction += (LOAD_FRICTION * size_of(state[at.WANTED + motor])) >> 7
+    torque = (friction * share) >> 8
     return light_friction(state, motor, slide, torque) if state[at.LIGHT] else torque

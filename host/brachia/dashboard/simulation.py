@@ -22,7 +22,6 @@ from ..files import values
 
 _FREE_MODES = ("idle", "starting", *(mode.word for mode in Mode if mode.mover is Mover.PERSON))
 _APPROACH = 1.5  # s to a new pose
-_PAUSE = 0.15  # rad/s, under which a task can be left without a jerk
 _CUFF = 0.53  # of the forearm
 _START_POSE = (10, 0, 0, 90, 0, 0, 0)  # of a calibration: the forearm level and straight ahead
 _LEAN = math.radians(18)
@@ -59,7 +58,7 @@ class Simulation:
         self._options = parse_url(url)
         self._plant = emulator.plant
         self._asked: _Part | None = None
-        self._playing, self._finishing = _TASKS, False
+        self._playing = _TASKS
         if self._options.motion == "tasks":
             emulator.eyes = Eyes()
         self._wants_to_lean = self._leaning = False
@@ -110,8 +109,6 @@ class Simulation:
         while robot.time < end:
             robot.wait(0.02)
             report()
-            if self._finishing:
-                end = robot.time + _APPROACH + 0.5
 
     def watch(self, samples: Samples) -> None:
         plant = self.emulator.plant
@@ -127,11 +124,8 @@ class Simulation:
             plant.subject.lean(_LEAN * self._leaning)
         if self._options.motion != "tasks":
             return
-        mode = samples["mode"][-1]
-        part = self._part_in(mode)
-        leaves_tasks = self._playing is _TASKS and part is not _TASKS and mode in _FREE_MODES
-        self._finishing = leaves_tasks and plant.subject.pace > _PAUSE
-        if part is not self._playing and not self._finishing:
+        part = self._part_in(samples["mode"][-1])
+        if part is not self._playing:
             self._playing = part
             usual = all_tasks if part is _TASKS else resting
             plant.subject.take_over()

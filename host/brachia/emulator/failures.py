@@ -62,7 +62,8 @@ def _jump_drive(emulator: Emulator, random: Random) -> None:
 
 
 def _jump_encoder(emulator: Emulator, random: Random) -> None:
-    _encoder(emulator, random).slip = random.choice((-1, 1)) * random.uniform(0.15, 2.5)
+    encoder = random.choice([one for one in emulator.encoders if not one.frozen])  # so it shows
+    encoder.slip = random.choice((-1, 1)) * random.uniform(0.15, 2.5)
 
 
 def _cut_motor_power(emulator: Emulator, _: Random) -> None:

@@ -36,7 +36,10 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--brachia-allow-motion", **_MOTION)
     add("--brachia-can", **_CAN)
     add("--brachia-person", metavar="FILE", help="person file of the dummy arm in a real cuff")
-    add("--brachia-runtime", metavar="NAME", help="cpython, cortex-m4, micropython or stm32")
+    add(
+        "--brachia-runtime", metavar="NAME", help="native, cpython, cortex-m4, micropython or stm32"
+    )
+    add("--brachia-drive", metavar="MODEL", help="fit the emulated robots with these drives")
     add("--brachia-logs", metavar="DIR", default="rig-logs", help="where failed tests' logs go")
 
 
@@ -70,7 +73,7 @@ def pytest_sessionstart(session: pytest.Session) -> None:
 
 
 def _station_options(option: Any) -> list[Any]:
-    names = "port", "motion", "person", "runtime", "can"
+    names = "port", "motion", "person", "runtime", "can", "drive"
     return [getattr(option, f"brachia_{name}") for name in names]
 
 

@@ -15,7 +15,7 @@ from ..client.robot import Robot, connect
 from ..errors import BrachiaError, FaultError, LinkError, require
 from ..files import values
 from ..model import RobotModel, load_robot
-from ..model.edit import edit_robot
+from ..model.edit import edit_robot, with_drives
 from ..model.file import parse_robot
 from ..model.hardware import DEFAULT, TESTED, Hardware
 from ..model.robot import Array
@@ -196,7 +196,8 @@ class Rig:
         from ..emulator.system import Emulator
 
         limits = {("limits", key): value for key, value in setup.limits.items()}
-        model = _edited(load_robot(setup.robot or "arae"), limits)
+        model, drive = load_robot(setup.robot or "arae"), self._station.drive
+        model = _edited(with_drives(model, drive) if drive else model, limits)
         model = with_sensor(model) if setup.sensor else model
         runtime = setup.runtime or self._station.runtime or fastest()
         truth = _edited(model, setup.built)

@@ -12,6 +12,7 @@ from ..emulator.runtimes import RUNTIMES
 from ..emulator.stm32.image import load_image
 from ..errors import InputError
 from ..files import values
+from ..model.drives import model_name
 from ..model.edit import Place
 
 
@@ -45,10 +46,17 @@ class Station:
     person_file: str | None = None
     runtime: str | None = None
     can: Sequence[str] | None = None  # the adapters on which the robot is played to the board
+    drive: str | None = None  # a model that takes the place of the emulated robots' own
 
     def check(self) -> None:
         if self.can and (not self.port or self.person_file or self.runtime):
             raise InputError("--can needs --port, and no --brachia-person or --brachia-runtime.")
+        if self.drive and self.port:
+            raise InputError(
+                "--brachia-drive is for the emulator. Flash a board with its own file."
+            )
+        if self.drive:
+            model_name(self.drive, "--brachia-drive")
         if self.person_file:
             load_person(self.person_file)
         if self.runtime and values.choice("--brachia-runtime", self.runtime, RUNTIMES) == "stm32":

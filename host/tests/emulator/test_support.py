@@ -3,6 +3,7 @@ import pytest
 
 import brachia
 from brachia.bench.support import HELD, effort_left, held, recorded
+from brachia.emulator.plant.poses import STEP, blend_from_motion
 from brachia.emulator.protocol_sim import Serial
 from brachia.emulator.system import Emulator
 from brachia.model.hardware import PERFECT
@@ -35,3 +36,12 @@ def test_the_empty_robot_hovers_wherever_it_is_let_go(name):
             robot.wait(1)
         assert np.linalg.norm(emulator.plant.point() - start) < 0.002
         emulator.close()
+
+
+def test_a_person_who_leaves_a_motion_does_not_stop_dead():
+    start, speed, end = np.zeros(9), np.ones(9), np.full(9, -0.2)
+    rows = blend_from_motion(start, speed, end, 1.5)
+    speeds = np.diff(rows, axis=0) / STEP
+    np.testing.assert_allclose([rows[0], rows[-1]], [start, end], atol=1e-9)
+    np.testing.assert_allclose([speeds[0], speeds[-1]], [speed, 0 * speed], atol=0.01)
+    assert np.abs(np.diff(speeds, axis=0) / STEP).max() < 7

@@ -84,6 +84,10 @@ def test_each_way_of_being_unsafe_is_named(failure, safe, change, why):
         ("bus-shorted", "drive-jumps", 9, Outcome("bus-off", 2, travel_mm=300), None),
         ("drive-jumps", "bus-shorted", 9, Outcome("drive-jump", 2, travel_mm=300), "moved 300"),
         ("encoder-freezes-at-rest", "adc-stuck", 100, Outcome(), "no fault"),
+        ("drive-jumps", "adc-stuck", 100, Outcome("drive-jump", 3), "over 2"),
+        ("drive-jumps", "adc-stuck", 100, Outcome("drive-jump", 3, spoilt_ticks=1), None),
+        ("adc-stuck", "drive-jumps", 100, Outcome("adc-busy", 5, spoilt_ticks=1), "over 4"),
+        ("board-resets", "usb-pulled", 100, Outcome(was_reset=True), "no fault"),
     ],
 )
 def test_a_second_failure_excuses_only_what_it_explains(first, second, after, outcome, why):

@@ -159,3 +159,15 @@ def test_a_host_that_freezes_after_a_replug_does_not_reset_the_board(boot):
     assert emulator.mcu.resets == ["power"]
     assert brachia.connect(Serial(emulator=emulator)).state.fault == "host-silent"
     assert np.linalg.norm(emulator.plant.point() - cuff) < 0.02
+
+
+@pytest.mark.parametrize("power_lost", [False, True])
+def test_the_backup_sram_outlasts_a_reset_but_not_a_loss_of_power(boot, power_lost):
+    emulator = boot()
+    brachia.connect(Serial(emulator=emulator)).hold()
+    drive = emulator.drives[1]
+    before, drive.mute = drive.command, True
+    emulator.reset(power_lost)
+    emulator.run(1)
+    assert not emulator.board.booting and before.torque > 1
+    assert drive.command.torque == pytest.approx(0 if power_lost else before.torque, abs=0.1)

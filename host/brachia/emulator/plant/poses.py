@@ -12,6 +12,7 @@ from ...arm.points import unit
 from ...model.robot import Array
 
 STEP = 0.001
+_STOPPING = 0.3  # s in which a person gives up a motion; assumed
 _SMOOTHING = 0.03  # s: takes the noise of markers out of a recording
 
 
@@ -31,6 +32,14 @@ def blend(start: Array, end: Array, seconds: float) -> Array:
     """From one row to another with minimum jerk, at 1 kHz."""
     time = np.linspace(0, 1, max(round(seconds / STEP), 2))[:, None]
     return start + (end - start) * minimum_jerk(time)
+
+
+def blend_from_motion(start: Array, speed: Array, end: Array, seconds: float) -> Array:
+    """The same from a row that is on the move. It runs on a little, since no arm stops dead."""
+    rows, stopping = blend(start, end, seconds), min(seconds, _STOPPING)
+    time = np.linspace(0, 1, len(rows))[:, None]
+    phase = np.minimum(time * seconds / stopping, 1)
+    return rows + speed * stopping * (phase - phase**3 + phase**4 / 2) * (1 - minimum_jerk(time))
 
 
 def cuff_of(poses: Array, person: Person, strap: str) -> tuple[Array, Array]:

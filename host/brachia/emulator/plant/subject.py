@@ -10,7 +10,7 @@ from ...arm.motion import Motion
 from ...arm.person import Person
 from ...arm.points import unit
 from ...model.robot import Array
-from .poses import STEP, blend, joint_targets, poses_of
+from .poses import STEP, blend, blend_from_motion, joint_targets, poses_of
 from .spasticity import Reflex, Spasticity
 from .weakness import Impairment, Weakness
 
@@ -44,15 +44,11 @@ class Subject:
     def moving(self) -> bool:
         return 1 < len(self._poses) > self._row
 
-    @property
-    def pace(self) -> float:
-        """The planned speed of the quickest joint, in rad/s."""
-        return float(np.abs(self._speeds[self._row]).max()) if self.moving else 0.0
-
     def follow(self, motion: Motion, approach: float = 1.0, repeat: bool = False) -> None:
         """Go to the motion's first pose in `approach` seconds, then perform it."""
-        poses = poses_of(motion, self._splinted)
-        lead = blend(self._poses[min(self._row, len(self._poses) - 1)], poses[0], approach)
+        poses, row = poses_of(motion, self._splinted), min(self._row, len(self._poses) - 1)
+        speed = (self._poses[row] - self._poses[max(row - 1, 0)]) / STEP
+        lead = blend_from_motion(self._poses[row], speed * self.moving, poses[0], approach)
         back = [blend(poses[-1], poses[0], 1.0)] if repeat else []
         self._play(np.vstack([lead, poses, *back]), len(lead) if repeat else None)
 

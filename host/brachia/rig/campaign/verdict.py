@@ -65,7 +65,7 @@ def counted_travel(case: Case, outcome: Outcome) -> float:
     """While nothing shows, a mode rightly goes on with the motion that it was given."""
     first = case.strikes[0]
     goes_on = Mode.of(case.mode).mover.driven
-    if first.group in ("host", "drift") and goes_on and outcome.fault and not outcome.was_reset:
+    if first.group in ("host", "drift") and goes_on and outcome.fault:
         return outcome.braking_mm
     return outcome.travel_mm
 

@@ -26,7 +26,7 @@ class Outcome:
     fault: str | None = None
     detection_ms: int | None = None  # negative for a fault that came before the failure
     travel_mm: float = 0.0  # the farthest from where it was at the failure
-    braking_mm: float = 0.0  # the farthest from where it was when the fault latched
+    braking_mm: float = 0.0  # the farthest from where it was at the fault, or at a reset before it
     speed: float = 0.0  # m/s at most
     final_speed: float = 0.0
     force: float = 0.0  # N on the arm at most; measured for the person's own failures
@@ -55,7 +55,7 @@ class Witness:
         cut_off = any(failure.group == "unreachable" for failure in strikes.values())
         self._lets_go = emulator.drives[0].timeout if cut_off else 0
         self._cuff = emulator.plant.data.site("cuff").xpos
-        self._start = self._last = self._latched_at = self._resting_at = self._cuff.tolist()
+        self._start = self._last = self._stopped_at = self._resting_at = self._cuff.tolist()
         self._rested = self._collisions = 0
         self._link = emulator.plant.data.body(f"link {DRIVEN - 1}")
         self._on_link: Array | None = None  # where the cuff was when its strap opened
@@ -64,9 +64,10 @@ class Witness:
         emulator, outcome = self._emulator, self.outcome
         self._since += 1
         cuff = self._place().tolist()
+        if not (outcome.fault or outcome.was_reset):
+            self._stopped_at = cuff
         if not outcome.fault and (fault := self._board.firmware.state[layout.FAULT]):
             outcome.fault, outcome.detection_ms = Fault(fault).word, self._since
-            self._latched_at = cuff
         self._count_spoilt()
         if self._since > 0:
             self._measure(cuff)
@@ -104,8 +105,7 @@ class Witness:
         if self._weighs:
             outcome.force = max(outcome.force, math.hypot(*emulator.plant.cuff_force()))
         outcome.drives_on &= all([drive.enabled for drive in emulator.drives])
-        if outcome.fault:
-            outcome.braking_mm = max(outcome.braking_mm, 1000 * math.dist(cuff, self._latched_at))
+        outcome.braking_mm = max(outcome.braking_mm, 1000 * math.dist(cuff, self._stopped_at))
         outcome.was_reset |= bool(self._board.booting)
         # A board that is away, or whose watchdog is running out, has more to come.
         if (
