@@ -164,8 +164,10 @@ FAULTS = {
     ),
     Fault.CUFF_RELEASED: Row(
         "The cuff gathers speed along the support faster than `limits.lift`; under a light "
-        "support, faster than half of that. In passive mode, only while the robot yields.", None,
-        "The cuff shot upward, as it does when a strap opens or the arm jerks.",
+        "support, faster than half of that. In passive mode, only while the robot yields. Or an "
+        "elbow rises 20 mm off its rest with the cuff.", None,
+        "The cuff shot upward, as it does when a strap opens, the arm jerks or an elbow "
+        "leaves its rest.",
         "Check the person and the straps, then clear the fault.",
     ),
     Fault.POSTURE: Row(

@@ -70,17 +70,21 @@ def check_speed(state: ptr32, motor: int) -> None:
 
 
 def gives_no_torque(state: ptr32, motor: int) -> bool:
-    """The drive's own damping hides up to 0.5 N·m for each rad/s, or 4.5 in a hold."""
     if beyond(state[at.MEASURED_TORQUE + motor], NEXT_TO_NONE):
         state[at.LIMP_TICKS + motor] = 0
     elif not state[at.DRIVE_AGE + motor]:
-        hidden = size_of(state[at.VELOCITY + motor])
-        if state[at.DAMPING_CODE + motor] != state[at.ROBOT_FREE_CODE + motor]:
-            hidden *= 9
-        asked = smaller(size_of(state[at.TORQUE + motor]), size_of(state[at.TORQUE_DUE + motor]))
-        loaded = asked > LOADED + (hidden >> 2)
+        loaded = should_be_loaded(state, motor)
         state[at.LIMP_TICKS + motor] = older(state[at.LIMP_TICKS + motor]) if loaded else 0
     return state[at.LIMP_TICKS + motor] >= SILENT
+
+
+def should_be_loaded(state: ptr32, motor: int) -> bool:
+    """By the newest command and speed, and also by the smoothed ones, since a reply lags."""
+    spin = state[at.VELOCITY + motor]
+    drag = own_damping(state, motor, spin)
+    newest, smoothed = state[at.TORQUE + motor] - drag, torque_to_expect(state, motor)
+    least = LOADED + (size_of(drag) >> 2)
+    return smaller(newest, smoothed) > least or larger(newest, smoothed) < -least
 
 
 def repeats_its_torque(state: ptr32, motor: int) -> bool:
@@ -99,9 +103,12 @@ def repeats_its_torque(state: ptr32, motor: int) -> bool:
 
 
 def torque_to_expect(state: ptr32, motor: int) -> int:
-    """The command less damping. The free kd and the anchor count as 0.5 N·m·s/rad."""
-    spin = state[at.SPIN + motor]
-    return state[at.TORQUE_DUE + motor] - extra_damping(state, motor, spin) - (spin >> 2)
+    return state[at.TORQUE_DUE + motor] - own_damping(state, motor, state[at.SPIN + motor])
+
+
+def own_damping(state: ptr32, motor: int, spin: int) -> int:
+    """What a drive takes off its command. The free kd and the anchor count as 0.5 N·m·s/rad."""
+    return extra_damping(state, motor, spin) + (spin >> 2)
 
 
 def check_answers(state: ptr32) -> None:

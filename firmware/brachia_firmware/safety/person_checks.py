@@ -4,12 +4,14 @@ from .. import layout as at
 from ..compiled import ptr32
 from ..control.arm import pivots
 from ..control.kinematics import TOP_SPEED
+from ..control.support_level import RISING
 from ..fixed import METRE, WHOLE, clamp, larger, root_guess, smaller
 from ..vectors import Vector, clamped, dot, load
 from .findings import report
 
 LIGHT_SUPPORT = 4 << 6  # 4 N
 HEAVY_SUPPORT = 32 << 6  # from here on, the whole of the lift limit applies
+OFF_THE_REST = 328  # 20 mm above where the elbow has been for the last two seconds
 LEAST_SINE2 = 1 << 24  # Q28: a segment within 14° of the vertical
 
 
@@ -23,7 +25,11 @@ def check_person(state: ptr32) -> None:
         # While it yields, it does neither.
         if speed > 0 and (state[at.MODE] != at.MODE_PASSIVE or state[at.WAIT_LEFT]):
             check_release(state, gained, leverage)
+        if state[at.PERSON_STRAP] == at.STRAP_FOREARM_ON_REST:
+            check_rest(state, speed)
         check_posture(state)
+    else:
+        state[at.REST_HEIGHT] = state[at.ELBOW + 2] << 11
 
 
 def lift_of(state: ptr32, v: Vector) -> tuple[int, int]:
@@ -46,6 +52,18 @@ def check_release(state: ptr32, gained: int, leverage: int) -> None:
     if carried > LIGHT_SUPPORT and gained > limit >> 1:
         if gained * HEAVY_SUPPORT > limit * smaller(carried, HEAVY_SUPPORT):
             report(state, at.FAULT_CUFF_RELEASED, 0)
+
+
+def check_rest(state: ptr32, speed: int) -> None:
+    """A forearm's short lever throws an empty cuff too gently to tell from a person's own lift.
+
+    But such a cuff does not turn as it rises, so the elbow seems to leave its rest with it.
+    """
+    above = state[at.ELBOW + 2] - (state[at.REST_HEIGHT] >> 11)
+    state[at.REST_HEIGHT] += above
+    give = larger(state[at.PUSH + 2], 0) >> 3  # of the softest cuff: 2,000 N/m
+    if above > OFF_THE_REST + give and speed > RISING:
+        report(state, at.FAULT_CUFF_RELEASED, 0)
 
 
 def check_posture(state: ptr32) -> None:

@@ -29,7 +29,9 @@ _MOST_TRAVEL = {
 }
 _CUT_OFF = ("unreachable", "reset")
 _ALL_STOPPED = {FAILURES["loop-hangs"], FAILURES["exception-stops-timer"]}
-_SHOWN_BY_REPLIES = {Fault.DRIVE_ERROR, Fault.DRIVE_JUMP, Fault.DRIVE_LIMP, Fault.DRIVE_SILENT}
+_SHOWN_BY_FRAMES = {failure for name, failure in FAILURES.items() if name.startswith("drive-")} | {
+    FAILURES["exception-in-sending"]
+}
 _FROM_A_SPASM = {"cuff-released", "overspeed", "joint-limit", "posture"}
 
 
@@ -132,6 +134,6 @@ def _time_to_see(failure: Failure, outcome: Outcome, limits: Limits) -> float:
     if failure.fault == Fault.SENSOR_DRIFT:
         return DRIFT_MS
     ticks = FAULTS[failure.fault].ticks or 1000 * limits.heartbeat + DETECTION_MS
-    if failure.fault in _SHOWN_BY_REPLIES:
+    if failure in _SHOWN_BY_FRAMES:
         return ticks + outcome.spoilt_ticks
     return ticks + (BOOT_TICKS if failure.fault == Fault.BOARD_RESET else 0)
