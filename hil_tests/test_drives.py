@@ -220,3 +220,13 @@ def test_a_reset_does_not_make_a_lost_zero_trusted(carrying, strike):
     carrying.emulator.reset()
     carrying.run(1.3)
     assert not carrying.connect().status()["zero_trusted"]
+
+
+def test_drive_that_has_jumped_once_is_held_at_its_new_angle_but_not_twice(carrying, strike):
+    rig = carrying
+    strike(rig, "drive-jumps")
+    rig.run(0.2)
+    assert all(drive.command.kp > 90 for drive in rig.emulator.drives)
+    strike(rig, "drive-jumps")
+    assert rig.cuff_drop(over=0.3) < 0.01
+    assert sum(drive.command.kp == 0 for drive in rig.emulator.drives) == 1

@@ -130,7 +130,7 @@ BEND = _words()  # Q15: upper arm · forearm
 LEAN_RISE = _words()  # length: LEAN is atan2(LEAN_RISE, LEAN_RUN)
 LEAN_RUN = _words()
 STEADY_PIVOT = _words(3)  # Q22 m: the mean place of the joint that the segment turns about
-REST_HEIGHT = _words()  # Q25 m: the elbow's, averaged
+REST_HEIGHT = _words()  # Q26 m: the elbow's, averaged
 FULL_SUPPORT = _words(3)  # force
 
 # Modes

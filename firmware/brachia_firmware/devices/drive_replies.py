@@ -33,8 +33,9 @@ def take_motion(state: ptr32, motor: int, code: int, spin: int) -> None:
     if state[at.MODE] <= at.MODE_STARTING and state[at.NEXT_MODE] <= 0:
         state[at.SLIP + motor] = state[at.UNANCHORED + motor] = 0
     elif following and beyond((step * scale) >> 12, JUMP):
+        if state[at.SLIP + motor]:  # a second jump: this angle may be gone by the next command
+            state[at.UNANCHORED + motor] = 1
         state[at.SLIP + motor] = signed16(state[at.SLIP + motor] + step)
-        state[at.UNANCHORED + motor] = 1
         state[at.ZERO_TRUSTED] = 0
         report(state, at.FAULT_DRIVE_JUMP, motor + 1)
     if not WRAP_MARGIN <= code <= 65535 - WRAP_MARGIN:

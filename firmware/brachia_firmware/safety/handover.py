@@ -7,12 +7,13 @@ from ..fixed import ONE, larger, smaller
 from ..vectors import load, store
 
 HANDOVER_TICKS = 1024  # as long as the support's ramp
+LIGHTER_ARM = 4 << 14  # N: a servo that presses down harder than this is speeding the arm up
 
 
 @stage
 def hand_over(state: ptr32) -> None:
     """Prepare the first tick of a mode, or of a repeated command."""
-    before, mode = state[at.PREVIOUS_MODE], state[at.MODE]
+    before, mode, arrived = state[at.PREVIOUS_MODE], state[at.MODE], state[at.ARRIVED]
     state[at.RESTED] = state[at.ARRIVED] = state[at.STARVING] = 0
     state[at.PROGRESS] = state[at.PATH_AT] = state[at.PATH_PACE] = 0
     if mode > at.MODE_HOLD:
@@ -21,6 +22,8 @@ def hand_over(state: ptr32) -> None:
         state[at.TAKE_HOLD] = 1
         if before != at.MODE_PASSIVE:
             keep_carrying(state)
+        elif not arrived:
+            state[at.INTEGRAL + 2] = larger(state[at.INTEGRAL + 2], -LIGHTER_ARM)
     elif mode == at.MODE_IDLE or mode == at.MODE_LOWERING:
         state[at.SUPPORT] = 0
     elif mode == at.MODE_PROBE:

@@ -11,7 +11,7 @@ from .findings import report
 
 LIGHT_SUPPORT = 4 << 6  # 4 N
 HEAVY_SUPPORT = 32 << 6  # from here on, the whole of the lift limit applies
-OFF_THE_REST = 328  # 20 mm above where the elbow has been for the last two seconds
+OFF_THE_REST = 328  # 20 mm above where the elbow has been for the last four seconds
 LEAST_SINE2 = 1 << 24  # Q28: a segment within 14° of the vertical
 
 
@@ -29,7 +29,7 @@ def check_person(state: ptr32) -> None:
             check_rest(state, speed)
         check_posture(state)
     else:
-        state[at.REST_HEIGHT] = state[at.ELBOW + 2] << 11
+        state[at.REST_HEIGHT] = state[at.ELBOW + 2] << 12
 
 
 def lift_of(state: ptr32, v: Vector) -> tuple[int, int]:
@@ -59,7 +59,7 @@ def check_rest(state: ptr32, speed: int) -> None:
 
     But such a cuff does not turn as it rises, so the elbow seems to leave its rest with it.
     """
-    above = state[at.ELBOW + 2] - (state[at.REST_HEIGHT] >> 11)
+    above = state[at.ELBOW + 2] - (state[at.REST_HEIGHT] >> 12)
     state[at.REST_HEIGHT] += above
     give = larger(state[at.PUSH + 2], 0) >> 3  # of the softest cuff: 2,000 N/m
     if above > OFF_THE_REST + give and speed > RISING:

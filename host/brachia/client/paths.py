@@ -23,6 +23,8 @@ _GENTLE_SPEED = 0.2  # m/s at the peak of a move that is given no duration
 _GENTLE_TURN = 1.0  # rad/s, likewise, of a segment that pivots
 _SPEED_SHARE = 0.6  # of the speed limit, which leaves the servo room to catch up
 _SPACING = 0.01  # m between the points that get inverse kinematics
+_TURN_REACH = 0.005  # m either side of a point, over which a turn is judged
+_DOUBLING_BACK = 0.5  # a turn of 120°
 _OFF_SPHERE = 0.05  # m that a pivoting segment's joint may have shifted
 _STRAIGHTEST = math.radians(25)  # the board stops pulling a little beyond this bend of the elbow
 _PROTRACTION = 0.08  # m
@@ -101,8 +103,26 @@ def resample(points: ArrayLike, duration: float, smooth: bool) -> Array:
     if smooth:
         length = _distances(path)
         along = length / length[-1] if length[-1] else along
-        phase = minimum_jerk(phase)
+        phase = _leg_by_leg(phase, _turning_points(path, length))
     return _at(phase, along, path)
+
+
+def _turning_points(path: Array, length: Array) -> Array:
+    """The shares of the way at which a path doubles back, with its two ends."""
+    before, after = (_at(length + side * _TURN_REACH, length, path) - path for side in (-1, 1))
+    sharpness = np.sum(before * after, axis=1) / _TURN_REACH**2  # 1 where it goes straight back
+    found = [0.0]
+    for at in np.argsort(-sharpness)[: np.count_nonzero(sharpness > _DOUBLING_BACK)]:
+        if min(abs(length[at] - other) for other in [*found, length[-1]]) > _TURN_REACH:
+            found.append(length[at])
+    return np.array([*sorted(found), length[-1]]) / length[-1] if length[-1] else np.array([0, 1])
+
+
+def _leg_by_leg(phase: Array, ends: Array) -> Array:
+    """Minimum jerk from each end to the next, in times that give all legs the same acceleration."""
+    times = np.concatenate([[0], np.cumsum(np.sqrt(np.diff(ends)))])
+    leg = np.interp(phase * times[-1], times, np.arange(len(ends)))
+    return np.interp(leg // 1 + minimum_jerk(leg % 1), np.arange(len(ends)), ends)
 
 
 def check_path(path: Array, now: Situation) -> None:

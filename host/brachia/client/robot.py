@@ -326,7 +326,8 @@ class Robot:
     ) -> None:
         """Carry the cuff along (n, 3) points, going to the first beforehand.
 
-        It moves with minimum jerk; with `smooth` off, the points are evenly spaced in time.
+        It moves with minimum jerk, and comes to rest wherever the path doubles back. With `smooth`
+        off, the points are evenly spaced in time.
         """
         with self._driver.one_motion():
             level, points = self._wearer.level(support), self._wearer.timed(path, duration, smooth)

@@ -99,3 +99,15 @@ def test_a_board_that_stops_altogether_is_back_before_the_drives_let_go():
     case = Case("loop-hangs", "arae", "impedance", 1090414744, "exception-stops-timer", 363)
     outcome = run_case(case)
     assert outcome.was_reset and objections(case, outcome, LIMITS) == []
+
+
+@pytest.mark.parametrize(
+    ("number", "fault"),
+    [(508, "cuff-released"), (2101, "cuff-released"), (1666, "drive-limp"), (341, "board-reset")],
+    ids=["strap-while-yielding", "strap-on-a-rest", "trip-while-falling", "strap-in-a-reset"],
+)
+def test_hard_runs_of_the_full_campaign_are_safe(number, fault):
+    case = campaign.plan(number + 1, seed=0)[number]
+    outcome = run_case(case)
+    assert outcome.fault == fault
+    assert objections(case, outcome, brachia.load_robot(case.robot).limits) == []

@@ -100,3 +100,13 @@ def test_an_exercise_can_tighten_a_persons_limits_but_never_loosen_them():
     own = PersonLimits(40, {"flexion": (0.2, 1.0)})
     both = own.within(PersonLimits(math.inf, {"flexion": (0.4, 2.0), "abduction": (0, 1)}))
     assert both == PersonLimits(40, {"flexion": (0.4, 1.0), "abduction": (0, 1)})
+
+
+@pytest.mark.parametrize("points", [2, 60])
+def test_a_path_that_doubles_back_comes_to_rest_at_the_turn(points):
+    out, back = np.linspace(0, 0.16, points), np.linspace(0.16, 0.12, points)
+    timed = resample(np.outer([*out, *back], [1, 0, 0]), 3, smooth=True)[:, 0]
+    speed = np.diff(timed) / 0.02
+    assert timed.argmax() == 100 and timed[[0, 100, -1]] == pytest.approx([0, 0.16, 0.12])
+    assert (speed.max(), speed.min()) == pytest.approx((1.875 * 0.08, -1.875 * 0.04), rel=0.01)
+    assert np.abs(np.diff(speed)).max() / 0.02 == pytest.approx(5.77 * 0.04, rel=0.02)

@@ -28,6 +28,7 @@ _MOST_TRAVEL = {
     "unreachable": LAST_COMMAND_MM,
 }
 _CUT_OFF = ("unreachable", "reset")
+_JUMP_TICKS = 2  # for a reply to show a jump, and the next command to arrive
 _ALL_STOPPED = {FAILURES["loop-hangs"], FAILURES["exception-stops-timer"]}
 _SHOWN_BY_FRAMES = {failure for name, failure in FAILURES.items() if name.startswith("drive-")} | {
     FAILURES["exception-in-sending"]
@@ -40,9 +41,17 @@ def group_of(case: Case, outcome: Outcome) -> str:
     groups = [failure.group for failure in case.strikes.values()]
     stops = FAKES[robot_named(case.robot).drives[0].family].stops_on_error
     groups += ["unpowered"] * (stops and FAILURES["drive-reports-error"] in case.strikes.values())
-    # The first failure has cut the drives off, and then one's angle jumps under its stiffness.
-    groups += ["runaway"] * (case.second == "drive-jumps" and groups[0] in _CUT_OFF)
+    groups += ["runaway"] * _jumps_out_of_reach(case, outcome)
     return max(groups + ["reset"] * outcome.was_reset, key=GROUPS.index)
+
+
+def _jumps_out_of_reach(case: Case, outcome: Outcome) -> bool:
+    """Whether a drive's angle jumps, and no command for the new angle can get to it."""
+    first, *later = case.strikes.values()
+    if case.second == "drive-jumps":
+        return first.group in _CUT_OFF
+    unanswered = case.second_after < _JUMP_TICKS + outcome.spoilt_ticks
+    return case.failure == "drive-jumps" and unanswered and any(f.group in _CUT_OFF for f in later)
 
 
 def objections(case: Case, outcome: Outcome, limits: Limits) -> list[str]:
