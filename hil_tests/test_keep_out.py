@@ -75,6 +75,12 @@ def test_the_stiffest_pull_into_a_person_who_sits_nearer_presses_lightly(
     assert hardest(rig, part, over=0.2) <= limit
 
 
+def test_the_last_link_is_not_levered_against_the_arms_own_shoulder(seat, carry):
+    rig = carry(seat((10, 0, 0, 125, 0, 0, 0), off=(0.046, -0.019, 0)))
+    rig.robot.force([-25, -55, 20])
+    assert hardest(rig, "trunk", over=1.5) <= 13
+
+
 def test_a_table_stops_a_push_and_lets_it_slide(seat, carry, with_table):
     rig = carry(seat((15, 25, 12, 85, 0, 0, 0), robot=with_table))
     with pytest.raises(InputError, match="into the desk"):
@@ -122,3 +128,35 @@ def test_a_push_that_is_withdrawn_in_a_handover_does_not_come_back_reversed(make
     rig.robot.wait(0.1)
     rig.robot.force([0, 0, 0], support=0)
     assert rig.watch(rig.plant.cuff_force, 0.4)[:, 1].min() > -8
+
+
+def test_a_servos_push_does_not_outlast_its_mode(seat, carry):
+    rig = carry(seat((15, 45, 12, 85, 0, 0, 0), solid=False))
+    rig.person.take_over()
+    goal = np.add(rig.cuff, [0.05, 0, 0])
+    rig.robot._link.command("passive", support=1, goal=list(goal), duration=3)
+    rig.robot.wait(1.4)  # slowly, or the robot would yield
+    assert rig.plant.cuff_force()[0] > 20
+    rig.robot.support(1)
+    rig.robot.wait(0.2)
+    assert abs(rig.plant.cuff_force()[0]) < 6
+
+
+def test_a_hold_keeps_no_more_push_than_the_zone_allowed(seat, carry):
+    rig = carry(seat((20, 50, 45, 130, 0, 0, 0)))
+    for ticks in range(6):  # the zones take turns, and a hold may begin in any of them
+        rig.robot._link.command("passive", support=1, goal=list(at(FACE)), duration=0.3)
+        rig.run(0.4)
+        rig.emulator.step(ticks)
+        rig.robot.hold()
+        assert np.linalg.norm(rig.robot.capture(0.05)["force"][-1, :2]) < 8
+
+
+def test_a_pull_upward_lets_the_support_come_in(seat):
+    rig = seat((15, 25, 12, 85, 0, 0, 0), solid=False)
+    rig.robot.hold()
+    rig.person.go_limp()
+    start = rig.cuff
+    rig.robot.impedance(np.add(start, [0, 0.1, 0.3]), 1000, support=1)
+    rig.robot.wait(1.5)
+    assert rig.robot.state.support > 0.9 and rig.cuff[2] - start[2] > 0.05

@@ -166,6 +166,9 @@ STARVING = _words()
 WAY_UP = _words(3)  # Q15: what acts on the arm of a unit upward force
 FIRST_PUSH = _words(3)  # direction of the mode's push on its first tick
 FIRST_PUSH_SIZE = _words()
+LAST_PUSH = _words(3)  # force: what the zones let through in the last tick
+HANDED_PUSH = _words(3)  # force: the same, as the handover began
+MOST_LIFT = _words()  # force to which the upward push is cut while the support comes in, or 0
 
 # Yielding to the arm
 WATCHING = _words()  # 0 starts the next four means afresh
@@ -185,10 +188,12 @@ SKIPPED = _words()  # fraction of a tick, carried over
 PAUSED = _words()  # 1 if the schedule skips this tick
 TUNNEL_SLACK = _words()  # length
 
-# Keeping out: of three zones of the body, four planes, and hurry
-NORMALS = _words(3 * 8)  # direction, out of each
-ALLOWED = _words(8)  # force towards each
-EARLIER_CLEARANCE = _words(7)  # Q15 m
+# Keeping out: of three zones of the body, four planes, hurry, and the arm's own shoulder
+NORMALS = _words(3 * 9)  # direction, out of each
+ALLOWED = _words(9)  # force towards each
+HAND = _words(3)  # length: its end, from the cuff
+HAND_MEAN = _words(3)  # Q15 m
+HAND_SPEED = _words(3)
 NEAREST = _words(3 * 7)  # length: where along each rod is nearest to each
 ZONE_TURN = _words()
 ZONE_AXES = _words(3 * 3)  # direction; these and BOX are of the zone whose turn it is

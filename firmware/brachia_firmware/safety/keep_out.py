@@ -8,9 +8,10 @@ that is the soft wall. Whatever the mode asks beyond it is taken off its push.
 from .. import layout as at
 from ..compiled import ptr32
 from ..control.arm import pivots
+from ..control.kinematics import TOP_SPEED
 from ..fixed import METRE, larger, root_guess, smaller, within
 from ..stored import add_along, make_direction, part
-from ..vectors import dot, load
+from ..vectors import along, clamped, dot, load, minus, plus, shifted, store, times
 from .limits import LARGEST_FORCE
 from .zones import (
     FIRST_PLANE,
@@ -18,20 +19,24 @@ from .zones import (
     THIGHS,
     TRUNK,
     find_normal,
+    hand_reach,
+    measure_shoulder,
     measure_zone,
     place_last_link,
     place_zone,
 )
 
 HURRYING = FIRST_PLANE + 4  # acts as one more zone, which lies wherever the cuff is heading
+OWN_SHOULDER = HURRYING + 1  # and one that only the last link meets
 HEAD_FORCE = 4 << 6
 BODY_FORCE = 13 << 6
+UPPER_ARM_FORCE = 10 << 6  # at the trunk: on this short lever, friction and errors add the most
 SEAT_MARGIN = 901  # 55 mm, by which the body may be nearer than its zone
 PLANE_MARGIN = 492  # 30 mm
 GROWTH = 400  # N/m of allowed force, beyond the margin
 APPROACH = 100  # N·s/m taken off it
-HAND_APPROACH = 150  # or this, on the speed at which the clearance shrinks
-HAND_LEVER = 4  # the most times that a clearance is taken to shrink faster than the cuff moves
+HAND_APPROACH = 150  # or this, on the hand's speed
+HAND_LEVER = 4  # the most times that the hand is taken to be faster than the cuff
 TOUCH = 328  # 80 mm/s of it are harmless, but at the head
 HAND_BRAKE = 12 << 6  # the most for its sake: more would jerk the cuff back
 BRISK = 1229  # 0.3 m/s at the margin, and 0.2 m/s more for each 100 mm beyond
@@ -55,30 +60,32 @@ def survey_zones(state: ptr32) -> None:
         limit_hurry(state)
     elif turn == 3:
         place_last_link(state)
+        spare_shoulder(state)
+    elif turn == 5:
+        follow_hand(state, zones)
     if turn & 1:
         measure_zone(state, zone, state[at.DRIVEN_LEFT] > 0 and state[at.HAS_PERSON] > 0)
     else:
-        judge_zone(state, (zone or zones) - 1, zones)
+        judge_zone(state, (zone or zones) - 1)
         place_zone(state, zone)
 
 
-def judge_zone(state: ptr32, zone: int, zones: int) -> None:
+def judge_zone(state: ptr32, zone: int) -> None:
     """The one that has just been measured."""
     state[at.ALLOWED + zone] = ANY_FORCE
     if zone >= FIRST_PLANE or state[at.HAS_PERSON]:
         find_normal(state, zone)
         clearance = state[at.CLEARANCE]
         state[at.LEAST_CLEARANCE] = smaller(state[at.LEAST_CLEARANCE], clearance)
-        shrunk = (state[at.EARLIER_CLEARANCE + zone] >> 1) - clearance  # in two rounds
-        state[at.EARLIER_CLEARANCE + zone] -= shrunk
-        state[at.ALLOWED + zone] = allowed_force(state, zone, clearance, 63 * shrunk // zones)
+        state[at.ALLOWED + zone] = allowed_force(state, zone, clearance)
 
 
 def note_who_moves(state: ptr32) -> None:
     """While the person alone moves the arm, their hand goes where they like, at any speed."""
     mode = state[at.MODE]
     if mode <= at.MODE_HOLD:
-        state[at.DRIVEN_LEFT] = 0
+        if not state[at.TAKE_HOLD]:  # a hold's first push is the one that it keeps
+            state[at.DRIVEN_LEFT] = 0
     elif mode == at.MODE_TRANSPARENT or mode == at.MODE_SUPPORT or mode == at.MODE_RESIST:
         state[at.DRIVEN_LEFT] = larger(state[at.DRIVEN_LEFT] - 1, 0)
     else:
@@ -99,8 +106,33 @@ def limit_hurry(state: ptr32) -> None:
     state[at.ALLOWED + HURRYING], state[at.LEAST_CLEARANCE] = allowed, METRE
 
 
-def allowed_force(state: ptr32, zone: int, clearance: int, closing: int) -> int:
-    """`closing` is the speed at which the clearance shrinks: a hand may outrun its cuff."""
+def spare_shoulder(state: ptr32) -> None:
+    """The link is a lever: half way up, it presses twice as hard as the cuff is pushed.
+
+    The link passes close by whenever the arm is at the side. So there is no wall here, and the
+    push is at most halved, or the drives' friction would stall it.
+    """
+    allowed, length = ANY_FORCE, state[at.LAST_LINK_LENGTH]
+    on_forearm = state[at.HAS_PERSON] and state[at.PERSON_STRAP] != at.STRAP_UPPER_ARM
+    if on_forearm and state[at.DRIVEN_LEFT]:
+        clearance, up = measure_shoulder(state, at.NORMALS + 3 * OWN_SHOULDER)
+        allowed = BODY_FORCE - smaller(BODY_FORCE * up // larger(length, 1), BODY_FORCE >> 1)
+        allowed += (GROWTH * larger(clearance - SEAT_MARGIN, 0)) >> 8
+        allowed -= (APPROACH * towards(state, OWN_SHOULDER, at.ZONE_SPEED)) >> 6
+    state[at.ALLOWED + OWN_SHOULDER] = allowed
+
+
+def follow_hand(state: ptr32, zones: int) -> None:
+    """Set HAND and HAND_SPEED. HAND_MEAN is two rounds old, which is 4 ms for each zone."""
+    hand = along(load(state, at.LIMB), hand_reach(state) if state[at.HAS_PERSON] else 0)
+    swung = minus(hand, shifted(load(state, at.HAND_MEAN), 1))
+    store(state, at.HAND, hand)
+    store(state, at.HAND_MEAN, plus(load(state, at.HAND_MEAN), swung))
+    speed = plus(load(state, at.ZONE_SPEED), times(swung, 63 // zones))
+    store(state, at.HAND_SPEED, clamped(speed, TOP_SPEED))
+
+
+def allowed_force(state: ptr32, zone: int, clearance: int) -> int:
     depth = -clearance
     if zone == THIGHS or (zone == TRUNK and state[at.PERSON_STRAP] == at.STRAP_FOREARM_ON_REST):
         depth -= BESIDE
@@ -109,14 +141,24 @@ def allowed_force(state: ptr32, zone: int, clearance: int, closing: int) -> int:
     if not state[at.DRIVEN_LEFT]:
         return -within(wall + brake, 0, wall) if wall else ANY_FORCE
     allowed = HEAD_FORCE if zone == HEAD else BODY_FORCE
-    if zone == THIGHS and state[at.PERSON_STRAP] == at.STRAP_UPPER_ARM:
-        allowed *= 2  # they are met at twice the cuff's distance from the shoulder, or more
+    if state[at.PERSON_STRAP] == at.STRAP_UPPER_ARM:
+        if zone == THIGHS:
+            allowed *= 2  # they are met at twice the cuff's distance from the shoulder, or more
+        elif zone == TRUNK:
+            allowed = UPPER_ARM_FORCE
     allowed = allowed * within(FADE - depth, 0, FADE) // FADE
     margin = PLANE_MARGIN if zone >= FIRST_PLANE else SEAT_MARGIN
     allowed += (GROWTH * larger(clearance - margin, 0)) >> 8
-    closing = smaller(closing, HAND_LEVER * state[at.SPEED_SIZE]) - (0 if zone == HEAD else TOUCH)
-    by_hand = larger(allowed - ((HAND_APPROACH * closing) >> 6), -HAND_BRAKE)
-    return smaller(allowed - brake, by_hand) - wall
+    return smaller(allowed - brake, allowed_by_hand(state, zone, allowed)) - wall
+
+
+def allowed_by_hand(state: ptr32, zone: int, allowed: int) -> int:
+    """A hand may outrun its cuff, so it must be slowed even while the cuff is the nearer."""
+    normal = at.NORMALS + 3 * zone
+    allowed += (GROWTH * larger(part(state, at.HAND, normal), 0)) >> 8
+    closing = smaller(-part(state, at.HAND_SPEED, normal), HAND_LEVER * state[at.SPEED_SIZE])
+    closing -= 0 if zone == HEAD else TOUCH
+    return larger(allowed - ((HAND_APPROACH * closing) >> 6), -HAND_BRAKE)
 
 
 def towards(state: ptr32, zone: int, vector: int) -> int:
@@ -135,6 +177,7 @@ def keep_out(state: ptr32) -> None:
     """Bring PUSH within what each zone allows. The head comes last, and so has the last word."""
     state[at.KEPT_OUT] = 0
     meet(state, HURRYING)
+    meet(state, OWN_SHOULDER)
     for zone in range(FIRST_PLANE + state[at.ROBOT_PLANES] - 1, HEAD - 1, -1):
         meet(state, zone)
     if state[at.KEPT_OUT]:

@@ -8,7 +8,7 @@ from .. import layout as at
 from ..compiled import ptr32
 from ..fixed import METRE, ONE, clamp, cos_sin, q14, q15, root, within
 from ..stored import add_along, make_direction, part
-from ..vectors import load, minus, store
+from ..vectors import clamped, load, minus, store
 
 HEAD = 0
 TRUNK = 1
@@ -22,6 +22,7 @@ SHAPES = (
     -3277, -1720, 0, 0, 0, -655, 1147,
     -2540, -901, 0, 4014, -492, -492, 737,
 )  # fmt: skip
+SHOULDER_RADIUS = 492  # of the ball about the arm's own shoulder, which stands out of the trunk
 PLANE_RADIUS = 6554  # 0.4 m: a plane is the zone of a flat box that lies so far behind it
 
 CUFF_RADIUS = 737  # 45 mm
@@ -95,6 +96,15 @@ def measure_zone(state: ptr32, zone: int, with_hand: bool) -> None:
             least = clearance
             store(state, at.LEAST_GAP, load(state, at.GAP))
     state[at.CLEARANCE] = least - state[at.BOX + 6]
+
+
+def measure_shoulder(state: ptr32, normal: int) -> tuple[int, int]:
+    """The last link's clearance from the shoulder, and how far along it that is. Sets `normal`."""
+    store(state, normal, clamped(minus(load(state, at.CUFF), load(state, at.SHOULDER)), METRE))
+    up = within(-part(state, normal, at.LAST_LINK), 0, state[at.LAST_LINK_LENGTH])
+    add_along(state, normal, at.LAST_LINK, up)
+    radii = q14(SHOULDER_RADIUS * state[at.PERSON_HEIGHT]) + LINK_RADIUS
+    return make_direction(state, normal) - radii, up
 
 
 def find_normal(state: ptr32, zone: int) -> None:

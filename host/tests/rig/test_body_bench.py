@@ -18,3 +18,8 @@ def test_zones_that_are_in_the_wrong_place_fail_it(monkeypatch):
 
     monkeypatch.setattr(body, "_seat", seat_far_forward)
     assert not body.measure_presses(8, seed=0)["passed"]
+
+
+def test_a_hand_that_outruns_its_cuff_is_slowed_before_the_table():
+    presses = body.sit((2, 47, 13))
+    assert max((press.force for press in presses), default=0) <= body.BODY_LIMIT
