@@ -10,6 +10,8 @@ from brachia.bench.margin import margin
 from brachia.bench.transparency import dragged
 from brachia.emulator.devices.force_sensor import with_sensor
 from brachia.emulator.motions import tasks
+from brachia.rig.campaign.case import Case, run_case
+from brachia.rig.campaign.verdict import objections
 from brachia_firmware import layout as at
 
 ARAE = brachia.load_robot("arae")
@@ -22,11 +24,34 @@ def test_the_arm_drags_less_with_lightness_and_less_again_with_a_sensor():
         np.sqrt(np.mean(dragged(model, person, reach) ** 2))
         for model in (dataclasses.replace(ARAE, lightness=0), ARAE, with_sensor(ARAE))
     )
-    assert light < 0.9 * plain and sensed < 0.45 * plain
+    assert light < 0.75 * plain and sensed < 0.45 * plain
 
 
 def test_a_rigid_grip_on_a_sensor_bears_more_gain_but_not_any():
     assert margin(with_sensor(ARAE), "rigid", 1.2, (1.5, 4)) == 1.5
+
+
+def test_motors_are_rocked_while_the_arm_stirs_and_not_once_it_is_still(rig):
+    rig.robot.transparent()
+    rig.robot.wait(2)
+    rig.person.lean(0.01, 0.5)
+    assert rig.robot.capture(0.5)["torque"].std(axis=0).min() > 0.2
+    rig.robot.wait(0.8)
+    assert rig.robot.capture(0.5)["torque"].std(axis=0).max() < 0.05
+
+
+def test_the_rocking_dies_away_on_drives_that_have_less_friction_than_their_file():
+    assert margin(ARAE, "rigid", 1.2, (1,)) == 1
+
+
+@pytest.mark.parametrize(
+    ("seed", "after"),
+    [(4044372346, 1), (1033142279, 396), (2317639275, 5)],
+    ids=["at once", "later", "in a handover"],
+)
+def test_neither_a_drifting_zero_nor_a_holds_load_carries_an_empty_cuff_off(seed, after):
+    case = Case("sensor-drifts", "arae", "transparent", seed, "strap-opens", after)
+    assert not objections(case, run_case(case), ARAE.limits)
 
 
 @pytest.mark.rig(sensor=True)

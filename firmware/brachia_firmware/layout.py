@@ -215,6 +215,10 @@ KEPT_OUT = _words()  # 1 if a zone has changed the push
 LIGHT = _words()  # of 256: how much of it is in
 LIGHT_MEAN = _words(3)  # Q6 force: the help, as it is averaged
 LIGHT_FORCE = _words(3)  # force: the help, which is given on top of FORCE
+STIRRED = _words()  # ticks for which the arm still counts as moving
+STIRRED_AT = _words(2)  # angle: where joints 4 and 5 were when they last did
+SLID = _words(3)  # ticks: counts down from each motor's last slip, and has its sign
+CALMED = _words(3)  # of 256: by how much each is rocked less
 WALL_TORQUE = _words(3)  # torque of each driven joint's soft wall
 
 # Faults

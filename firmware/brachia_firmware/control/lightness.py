@@ -9,7 +9,8 @@ from .. import layout as at
 from ..compiled import ptr32
 from ..fixed import clamp, larger, size_of, smaller
 from ..safety.limits import force_limit
-from ..vectors import Vector, clamped, load, minus, plus, rounded, store, times
+from ..vectors import Vector, clamped, dot, load, minus, plus, rounded, store, times
+from .stirring import help_stirring, watch_stirring
 
 FADING = 8  # of 256 a tick; it comes back by 1 a tick
 MOST_HELP = 8 << 6  # along each axis
@@ -17,22 +18,32 @@ UNSURE = 8  # force: 0.125 N of the sensor's reading is taken for noise and drif
 STEADYING = 8  # as DAMPERS: the drives' kd then keeps the sensor's loop from rattling the gears
 LOAD_FRICTION = 3  # of 128 of a motor's torque
 LEAN_TICKS = 7  # a mask: the lean lets go of one angle count in eight ticks
+MOST_FELT = 5 << 6  # force
 
 
 def lighten(state: ptr32) -> None:
     """Set LIGHT and LIGHT_FORCE."""
     if state[at.MODE] != at.MODE_TRANSPARENT:
-        state[at.LIGHT] = 0
+        state[at.LIGHT] = state[at.STIRRED] = 0
         store(state, at.LIGHT_MEAN, (0, 0, 0))
         store(state, at.LIGHT_FORCE, (0, 0, 0))
         return
-    if state[at.HANDOVER_LEFT] or is_any(state, at.FORCE) or is_any(state, at.WALL_TORQUE):
+    if not built.FORCE_SENSOR:
+        watch_stirring(state)
+    acting = state[at.HANDOVER_LEFT] or is_any(state, at.FORCE) or is_any(state, at.WALL_TORQUE)
+    if acting or (built.FORCE_SENSOR and is_overpowered(state)):
         state[at.LIGHT] = larger(state[at.LIGHT] - FADING, 0)
     else:
         state[at.LIGHT] = smaller(state[at.LIGHT] + 1, state[at.ROBOT_LIGHTNESS])
     force = against_sensed_force(state) if built.FORCE_SENSOR else against_inertia(state)
     force = clamped(force, smaller(MOST_HELP, force_limit(state) >> 1))
     store(state, at.LIGHT_FORCE, rounded(times(force, state[at.LIGHT]), 8))
+
+
+def is_overpowered(state: ptr32) -> bool:
+    """The loop leaves less than this of any force, unless the sensor's zero has run away."""
+    sensed = load(state, at.SENSED_FORCE)
+    return dot(sensed, sensed) > MOST_FELT * MOST_FELT
 
 
 def is_any(state: ptr32, address: int) -> int:
@@ -71,6 +82,9 @@ def light_friction(state: ptr32, motor: int, slide: int, usual: int) -> int:
     if not state[at.NOW] & LEAN_TICKS:
         state[at.SLIDE_FROM + motor] += clamp(slide, 1)
     friction = state[at.ROBOT_LIGHT_FRICTION + motor]
-    if not built.FORCE_SENSOR:
+    if built.FORCE_SENSOR:
+        light = (friction * slide) >> 4
+    else:
         friction += (LOAD_FRICTION * size_of(state[at.WANTED + motor])) >> 7
-    return usual + (((((friction * slide) >> 4) - usual) * state[at.LIGHT] + 128) >> 8)
+        light = ((friction * slide) >> 4) + help_stirring(state, motor, slide, friction)
+    return usual + (((light - usual) * state[at.LIGHT] + 128) >> 8)
