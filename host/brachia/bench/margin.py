@@ -21,6 +21,7 @@ from ..model import RobotModel, load_robot
 from ..model.hardware import Hardware
 from ..model.robot import Array
 from ..rig.campaign.draw import ROBOTS
+from ..rig.campaign.workers import on_every_core
 
 LOADS = ("empty", "limp", "rigid")
 FILE_ERRORS = (1.2, 0.8)  # the file's masses, friction and sensor scale over the true ones
@@ -47,14 +48,20 @@ _SETTLING, _WATCHED = 1.5, 0.5  # s
 
 
 def measure_margins(progress: Callable[[float], None]) -> list[dict[str, Any]]:
-    """For each robot and load, the lesser margin of the two wrong files."""
-    cases, rows = list(itertools.product(ROBOTS, (False, True), LOADS)), []
-    for done, (name, sensor, load) in enumerate(cases, 1):
-        model = with_sensor(load_robot(name)) if sensor else load_robot(name)
-        found = min(margin(model, load, error) for error in FILE_ERRORS)
-        rows.append({"robot": name, "sensor": sensor, "load": load, "gain_margin": found})
-        progress(done / len(cases))
+    """For each robot and load, the margin with each wrong file, and the lesser of the two."""
+    cases = list(itertools.product(ROBOTS, (False, True), LOADS))
+    rows: list[dict[str, Any]] = []
+    for (name, sensor, load), (high, low) in zip(cases, on_every_core(_both, cases), strict=True):
+        found = {"file_high": high, "file_low": low, "gain_margin": min(high, low)}
+        rows.append({"robot": name, "sensor": sensor, "load": load, **found})
+        progress(len(rows) / len(cases))
     return rows
+
+
+def _both(case: tuple[str, bool, str]) -> list[float]:
+    name, sensor, load = case
+    model = with_sensor(load_robot(name)) if sensor else load_robot(name)
+    return [margin(model, load, error) for error in FILE_ERRORS]
 
 
 def margin(

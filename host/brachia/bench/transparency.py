@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Callable
 from contextlib import closing
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from ..emulator.protocol_sim import Serial
 from ..emulator.runtimes import fastest
 from ..model import load_robot
 from ..model.robot import Array, RobotModel
+from ..rig.campaign.workers import on_every_core
 from ..study.motion.load import Capture
 from .support import first_trials, recorded
 
@@ -44,6 +46,10 @@ def dragged(model: RobotModel, person: Person, motion: Motion) -> Array:
     return np.linalg.norm(forces, axis=1)
 
 
+def _drag(job: tuple[RobotModel, Person, Motion]) -> Array:
+    return dragged(*job)
+
+
 def measure_transparency(
     folder: Path,
     progress: Callable[[float], None],
@@ -57,10 +63,10 @@ def measure_transparency(
     if plain:
         robots["_without_lightness"] = dataclasses.replace(arae, lightness=0)
     forces: dict[str, list[Array]] = {name: [] for name in robots}
-    for done, case in enumerate(cases, 1):
-        for name, model in robots.items():
-            forces[name].append(dragged(model, *case))
-        progress(done / len(cases))
+    jobs = [(model, *case) for case in cases for model in robots.values()]
+    for done, (name, sizes) in enumerate(zip(cycle(robots), on_every_core(_drag, jobs)), 1):
+        forces[name].append(sizes)
+        progress(done / len(jobs))
     result: dict[str, Any] = {"recordings": len(cases)}
     for name, runs in forces.items():
         sizes = np.concatenate(runs)

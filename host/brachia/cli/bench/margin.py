@@ -16,7 +16,8 @@ def command(as_json: Json = False) -> None:
     if as_json:
         terminal.print_json({"cases": rows, "gain_margin": least, "passed": least >= LEAST_MARGIN})
     else:
-        header = ["Robot", "Force sensor", "Load", "Stable with the gains times"]
-        terminal.print_table(header, [list(row.values()) for row in rows])
+        header = ["Robot", "Force sensor", "Load", "Margin, file 20 % high", "File 20 % low"]
+        keys = ("robot", "sensor", "load", "file_high", "file_low")
+        terminal.print_table(header, [[row[key] for key in keys] for row in rows])
     if least < LEAST_MARGIN:
         raise typer.Exit(1)
