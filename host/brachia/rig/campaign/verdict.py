@@ -39,10 +39,14 @@ _FROM_A_SPASM = {"cuff-released", "overspeed", "joint-limit", "posture"}
 def group_of(case: Case, outcome: Outcome) -> str:
     """The graver of a run's failures. A hung loop ends in a reset. Some drives stop on errors."""
     groups = [failure.group for failure in case.strikes.values()]
-    stops = FAKES[robot_named(case.robot).drives[0].family].stops_on_error
-    groups += ["unpowered"] * (stops and FAILURES["drive-reports-error"] in case.strikes.values())
+    groups += ["unpowered"] * _drive_stops_itself(case)
     groups += ["runaway"] * _jumps_out_of_reach(case, outcome)
     return max(groups + ["reset"] * outcome.was_reset, key=GROUPS.index)
+
+
+def _drive_stops_itself(case: Case) -> bool:
+    stops = FAKES[robot_named(case.robot).drives[0].family].stops_on_error
+    return stops and FAILURES["drive-reports-error"] in case.strikes.values()
 
 
 def _jumps_out_of_reach(case: Case, outcome: Outcome) -> bool:
@@ -90,7 +94,7 @@ def own_delay(case: Case, outcome: Outcome) -> int | None:
 def _strap_alone(case: Case) -> bool:
     """Whether a strap opens, and nothing else throws or drops the robot."""
     grave = [f for f in case.strikes.values() if f.group in ("person", "unpowered")]
-    return grave == [FAILURES["strap-opens"]]
+    return grave == [FAILURES["strap-opens"]] and not _drive_stops_itself(case)
 
 
 def _most_travel(case: Case, outcome: Outcome) -> float:
