@@ -31,6 +31,13 @@ def carrying(rig, carry):
 
 
 @pytest.fixture
+def tick_by_tick(pytestconfig):
+    """For a test that scripts single ticks or packets. A real board does not wait for it."""
+    if pytestconfig.option.brachia_port:
+        pytest.skip("needs the emulator, to reach inside the board")
+
+
+@pytest.fixture
 def strike():
     """Inject one of the emulator's named failures."""
 

@@ -34,18 +34,21 @@ def test_remembered_command_acts_for_a_tick_at_most(make_rig, deaf):
 def test_switching_slow_deaf_drives_on_and_off_loses_no_reply(make_rig, latency, deaf):
     figures = {"deaf_entering": deaf, "deaf_leaving": deaf, "latency": latency, "lost_replies": 0}
     rig = make_rig(empty=True, hardware=figures)
+    missed = list(rig.robot.status()["missed_replies"])  # a board counts from its start
     for _ in range(2):
         rig.robot.hold()
         assert all(drive.enabled for drive in rig.emulator.drives)
         rig.robot.idle()
     rig.robot.wait(0.05)
     assert not any(drive.enabled for drive in rig.emulator.drives)
-    assert list(rig.robot.status()["missed_replies"]) == [0, 0, 0]
+    assert list(rig.robot.status()["missed_replies"]) == missed
     assert not rig.emulator.buses[1].collisions
 
 
 @pytest.mark.parametrize("offset", [40, 0])
-def test_a_hot_drive_lowers_the_arm_before_it_trips(make_rig, carry, offset):
+def test_a_hot_drive_lowers_the_arm_before_it_trips(make_rig, carry, offset, pytestconfig):
+    if not offset and pytestconfig.option.brachia_port:
+        pytest.skip("needs a reset, since the board keeps to the scale that it has learnt")
     figures = {"temperature_offset": offset, "trip_temperature": 90, "heating_time": 45}
     rig = carry(make_rig(hardware=figures))
     assert list(rig.robot.status()["celsius"]) == pytest.approx([30, 30, 30], abs=2)
@@ -132,6 +135,9 @@ def test_angle_off_by_a_rotor_turn_after_power_up_keeps_the_motors_off(rig, turn
 @pytest.mark.parametrize("as_zero", [True, False], ids=["id-0", "own-id"])
 def test_replies_of_six_seven_and_eight_bytes_are_read(rig, as_zero):
     drives = rig.emulator.drives
+    drives[0].reply_length = 6
+    rig.run(0.01)
+    old = rig.robot.status()  # a reply of six bytes leaves the temperature as it was
     for drive, length in zip(drives, (6, 7, 8), strict=True):
         drive.reply_length, drive.replies_as_zero = length, as_zero
     rig.plant.place([0.3, 0.5, -1.5, 0, 0], stand=True)
@@ -139,8 +145,8 @@ def test_replies_of_six_seven_and_eight_bytes_are_read(rig, as_zero):
     rig.robot.wait(0.05)
     rotors = rig.robot.model.coupling @ rig.robot.state.q[:3]
     np.testing.assert_allclose(rotors, [drive.angle for drive in drives], atol=0.001)
-    assert list(rig.robot.status()["temperature"]) == [0, 70, 70]
-    assert list(rig.robot.status()["celsius"]) == [0, 30, 30]
+    assert list(rig.robot.status()["temperature"]) == [old["temperature"][0], 70, 70]
+    assert list(rig.robot.status()["celsius"]) == [old["celsius"][0], 30, 30]
 
 
 @pytest.mark.rig(empty=True)
@@ -176,11 +182,12 @@ def test_drive_that_trips_in_mid_motion_is_seen(make_rig, carry, figures, within
     rig = carry(make_rig(hardware=figures))
     drive = rig.emulator.drives[1]
     rig.plant.push([0, 0, -10])
+    began = rig.robot.time
     while abs(drive.speed) < 0.4:
-        assert rig.robot.time < 2
+        assert rig.robot.time < began + 0.8
         rig.run(0.005)
     drive.enabled = False
-    rig.run(within)
+    rig.run(within + rig.slack / 1000)
     assert rig.robot.state.fault == "drive-limp"
 
 

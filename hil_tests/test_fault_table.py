@@ -107,7 +107,11 @@ def push_through_the_wall(rig, carry, strike):
 @row(Fault.OVERSPEED, empty=True, limits={"motor_speed": 2})
 def shove_the_robot(rig, carry, strike):
     turn_by_hand(rig, 20)
-    return lambda: abs(rig.emulator.drives[0].speed) > 2.025  # and one code
+    drive = rig.emulator.drives[0]
+    one_code = drive.spec.velocity_span / 2048
+    if drive.spec.family == "ak-v3":  # it reports tens of electrical rpm
+        one_code = 10 * np.pi / 30 / drive.spec.pole_pairs / drive.spec.gear_ratio
+    return lambda: abs(drive.speed) > 2 + one_code
 
 
 @row(Fault.ENCODER_FROZEN)

@@ -63,6 +63,8 @@ def test_ctrl_c_leaves_the_robot_holding_with_no_fault(rig, programs, session):
 
 
 def test_second_program_is_turned_away_and_the_first_goes_on(rig, programs, session):
+    if "://" in programs.port:
+        pytest.skip("needs a serial device, which one program can lock")
     second = programs.start("brachia.connect(port)")
     programs.until(lambda: second.poll() is not None)
     assert "Another program is using it" in second.said()

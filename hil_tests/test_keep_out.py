@@ -83,6 +83,8 @@ def test_the_last_link_is_not_levered_against_the_arms_own_shoulder(seat, carry)
 
 def test_a_table_stops_a_push_and_lets_it_slide(seat, carry, with_table):
     rig = carry(seat((15, 25, 12, 85, 0, 0, 0), robot=with_table))
+    if not rig.robot.model.planes:
+        pytest.skip("needs the emulator, to change the board's robot file")
     with pytest.raises(InputError, match="into the desk"):
         rig.robot.move_to(at((0.1, 0.2, -0.32)))
     start = rig.cuff
@@ -116,9 +118,10 @@ def test_a_cuff_that_starts_in_a_zone_is_led_out_gently(seat, carry):
     assert np.linalg.norm(start[:2] - middle) < 0.125 + 0.045 - 0.03
     rig.person.go_limp()
     rig.robot.support(1)
-    path = rig.watch(lambda: rig.cuff, 2.2, every=0.05)
+    path = rig.watch(lambda: [*rig.cuff, rig.emulator.ticks / 1000], 2.2, every=0.05)
     assert np.linalg.norm(path[-1, :2] - middle) > 0.125 + 0.045 - 0.02
-    assert np.linalg.norm(np.diff(path, axis=0), axis=1).max() / 0.05 < 0.12
+    steps = np.diff(path, axis=0)
+    assert (np.linalg.norm(steps[:, :3], axis=1) / steps[:, 3]).max() < 0.12
 
 
 def test_a_push_that_is_withdrawn_in_a_handover_does_not_come_back_reversed(make_rig):

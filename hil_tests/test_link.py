@@ -52,7 +52,7 @@ def test_damaged_bytes_change_nothing_and_the_loss_is_counted_exactly(rig, kind)
     assert (robot.state.mode, robot.state.fault) == ("resist", None)
 
 
-def test_samples_that_come_late_or_twice_are_left_out(rig):
+def test_samples_that_come_late_or_twice_are_left_out(tick_by_tick, rig):
     held, batches = [], []
 
     def shuffle(data):
@@ -76,7 +76,7 @@ def test_ctrl_c_byte_in_a_payload_is_data(rig):
     assert link.read_fields("stream")["every"] == 3
 
 
-def test_repl_text_before_the_first_frame_is_skipped(rig):
+def test_repl_text_before_the_first_frame_is_skipped(tick_by_tick, rig):
     text = [b'MicroPython v1.28.0; NUCLEO-F429ZI\r\nType "help()" for more information.\r\n>>> ']
     rig.emulator.cable.to_host_filter = lambda data: (text.pop() if text else b"") + data
     robot = rig.connect()

@@ -24,7 +24,7 @@ def test_encoder_that_wraps_is_no_fault(rig, encoder):
     assert np.abs(np.diff(np.unwrap(angles))).max() < 0.005
 
 
-def test_noisy_encoder_that_repeats_itself_by_chance_at_low_speed_is_no_fault(rig):
+def test_noisy_encoder_that_repeats_itself_by_chance_at_low_speed_is_no_fault(tick_by_tick, rig):
     sensor = rig.emulator.encoders[1]
     rig.robot.transparent()
     start = sensor.angle

@@ -212,6 +212,8 @@ class Rig:
 
         if setup.limits or setup.runtime:
             pytest.skip("needs the emulator, to change the board's robot file or runtime")
+        if setup.sensor:
+            pytest.skip("needs a force sensor's voltages, which CAN cannot carry")
         with connect(self.port, rate=10) as robot:
             model = robot.model
         if setup.robot and load_robot(setup.robot).name != model.name:

@@ -17,6 +17,7 @@ from brachia.bridges.can.senders import is_from_a_board
 from brachia.bridges.can.stand_in import stand_in
 from brachia.bridges.can.world import World
 from brachia.emulator.devices.can_bits import EXTENDED
+from brachia.emulator.devices.force_sensor import with_sensor
 from brachia.emulator.protocol_sim import Serial
 from brachia.emulator.system import Emulator
 
@@ -110,6 +111,11 @@ def test_long_identifiers_pass_through_python_can_and_a_stall_makes_the_run_inva
 def test_wrong_options_are_refused(cli, options, complaint):
     result = cli("emulate", "--person", "none", *options)
     assert result.status == 2 and complaint in result.err
+
+
+def test_a_robot_with_a_force_sensor_is_refused():
+    with pytest.raises(brachia.InputError, match=r"without \[force_sensor\]"):
+        World(with_sensor(brachia.load_robot("arae")))
 
 
 def run_pytest(folder, port, buses, *arguments):

@@ -14,7 +14,7 @@ from brachia_firmware import layout as at
 from brachia_protocol.commands import COMMANDS
 from brachia_protocol.laws import BATCH
 
-NO_CHIP = {name: Mock() for name in ("machine", "pyb", "time", "stm")}
+NO_CHIP = {name: Mock() for name in ("machine", "pyb", "time", "stm", "uctypes")}
 
 
 class Board:

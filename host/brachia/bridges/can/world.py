@@ -29,6 +29,11 @@ class World(Emulator):
                 f"{robot.name} reads joints as voltages, which CAN cannot carry. "
                 'For the rig, flash a copy of its file whose encoders have bus = "can".'
             )
+        if robot.force_sensor:
+            raise InputError(
+                f"{robot.name} reads a force sensor's voltages, which CAN cannot carry. "
+                "For the rig, flash a copy of its file without [force_sensor]."
+            )
         super().__init__(robot, *arguments, **options)
         self._parked = self._seated = self.plant
 
