@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from statistics import fmean
 
 import numpy as np
 
@@ -18,11 +19,11 @@ from ..client.segment import ANGLES, PersonLimits
 from ..errors import InputError
 from ..model.robot import Array
 from ..study.session.assessment import (
+    ENOUGH,
     MARK,
     Assessment,
     Ranges,
     Reach,
-    bracket,
     fan_area,
     recommend,
 )
@@ -35,12 +36,13 @@ DEPTH, START = 0.5, 0.8  # upper arms below the shoulder, and ahead of it, where
 BAND = 0.04  # m above and below that height, within which a reach counts
 _STRAIGHTEST = math.radians(25)  # of the elbow at full reach
 _SUNK = 0.06  # m, at which the robot takes the arm back
-_MOVE_TIME = 2.0  # s that a reach should take
+_MOVE_TIME = 1.5  # s that a reach should take
 _RING = 0.01  # m: the radius of a target
-_HELD = 0.5  # s for which a reach must be kept
-_REACTION, _PATIENCE, _LONGEST = 2.0, 1.0, 7.0  # s: to set off, without a gain, and in all
+_HELD, _PEAK = 0.5, 0.2  # s for which a posture is kept, and over which a reach is averaged
+_REACTION, _PATIENCE, _LONGEST = 2.0, 0.4, 7.0  # s: to set off, without a gain, and in all
 _GAIN = 0.005  # m
-_REST = 10.0  # s before the level that decides the recommendation, and before the force
+_HALVINGS = 3  # of the range of support, in the search for the least that is enough
+_REST = 15.0  # s between the levels of that search, and before the force
 _LEANING = math.radians(10)
 # Abduction, flexion, rotation and elbow flexion in degrees: high ahead, mouth, side, and table.
 _POSTURES = ((10, 70, 20, 30), (15, 50, 35, 125), (35, 30, 0, 60), (15, 8, 12, 82))
@@ -142,27 +144,30 @@ class Examiner:
         return _ranges(angles)
 
     def reaches(self, directions: Sequence[float], every_level: bool = True) -> tuple[Reach, ...]:
-        """From full support down, with one more level as soon as the area is no longer enough.
+        """Close in on the least support that is enough, by halves, while the arm is fresh.
 
-        The levels below that one are for the picture, and are left out unless `every_level`.
+        A tired arm needs more support, so the rest of `LEVELS` come last. They are for the
+        picture, and are left out unless `every_level`.
         """
         found: dict[float, Reach] = {}
 
-        def measure(level: float) -> tuple[float, float]:
+        def measure(level: float) -> bool:
+            """Whether that level gives enough of the best area so far."""
             distances = tuple(self._reach(way, level) for way in directions)
-            found[level] = Reach(level, distances, fan_area(distances, SECTOR))
-            return bracket({at: reach.area for at, reach in found.items()})
+            found[level] = Reach(level, distances, area := fan_area(distances, SECTOR))
+            return area >= ENOUGH * max(reach.area for reach in found.values())
 
-        refined = False
-        for level in LEVELS:
-            low, high = measure(level)
-            if low < high and not refined:
+        measure(1.0)
+        low, high = 0.0, 1.0
+        for halving in range(_HALVINGS if found[1.0].area else 0):
+            if halving:
                 self.rest()
-                measure((low + high) / 2)
-                refined = True
+            middle = (low + high) / 2
+            low, high = (low, middle) if measure(middle) else (middle, high)
+        for level in LEVELS if every_level else LEVELS[-1:] * (not low):
             # With less support than gave no area, the arm would only fall again.
-            if not found[level].area or (refined and not every_level):
-                break
+            if level not in found and all(r.area for at, r in found.items() if at > level):
+                measure(level)
         return tuple(found[level] for level in sorted(found))
 
     def held_force(self) -> float:
@@ -196,7 +201,7 @@ class Examiner:
             self._wait("passive", "Rest", place, "relax")
 
     def _reach(self, direction: float, level: float) -> float:
-        """The furthest that the cuff stays, level and with the trunk upright."""
+        """The furthest that the cuff gets, level and with the trunk upright."""
         robot, distances = self.robot, (0, self._start, self._full)
         under, start, ring = (self._point(direction, distance) for distance in distances)
         words = f"Reach {DIRECTIONS[direction]}, level, as far as you can"
@@ -207,8 +212,8 @@ class Examiner:
             self._wait("support", "Hold your arm level", start)
             if robot.state.cuff[2] < start[2] - _SUNK:
                 return 0.0
-        lately: deque[float] = deque([0.0], round(_HELD / POLL))
-        best, mark = 0.0, self._start + _RING
+        lately: deque[float] = deque([0.0], round(_PEAK / POLL))
+        best, mark, depth = 0.0, self._start + _RING, DEPTH * self.person.upper_arm
         end, last = robot.time + _REACTION, robot.time + _LONGEST
         while robot.time < min(end, last) and best < self._full - _GAIN:
             self._wait("support", words, ring)
@@ -216,8 +221,10 @@ class Examiner:
             out = float((state.cuff - under) @ (start - under)) / self._start
             if (height := state.cuff[2] - start[2]) < -_SUNK:
                 break
+            # An arm that sags a little has swung down about the shoulder, and is no shorter.
+            out = math.sqrt(max(out**2 + (depth - height) ** 2 - depth**2, 0))
             lately.append(out if abs(height) < BAND and state.lean < _LEANING else 0.0)
-            best = max(best, min(lately))
+            best = max(best, fmean(lately))
             if best > mark + _GAIN:
                 mark, end = best, robot.time + _PATIENCE
         return round(self._full if best >= self._full - _GAIN else best, 4)
