@@ -1,5 +1,6 @@
 """The options and output that subcommands share. Results go to stdout, progress to stderr."""
 
+import dataclasses
 import json
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -34,6 +35,12 @@ def print_json(result: Mapping[str, Any]) -> None:
     """Print numpy values and paths as plain JSON, and NaN as null."""
     text = json.dumps(result, default=lambda v: v.tolist() if hasattr(v, "tolist") else str(v))
     print(json.dumps(json.loads(text, parse_constant=lambda _: None), indent=2))
+
+
+def judged_rows(rows: Sequence[Any]) -> dict[str, Any]:
+    """The JSON of dataclasses that each say whether they `passed`, and the verdict on them all."""
+    table = [dataclasses.asdict(row) | {"passed": row.passed} for row in rows]
+    return {"rows": table, "passed": all(row.passed for row in rows)}
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

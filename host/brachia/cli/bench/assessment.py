@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..terminal import Json, out, print_json, print_table, progress_bar
+from ..terminal import Json, judged_rows, out, print_json, print_table, progress_bar
 
 
 def command(
@@ -26,8 +26,7 @@ def command(
             advance(len(rows) / people)
     within = sum(row.passed for row in rows)
     if as_json:
-        table = [dataclasses.asdict(row) | {"passed": row.passed} for row in rows]
-        print_json({"goal": GOAL, "rows": table, "passed": within == people})
+        print_json({"goal": GOAL, **judged_rows(rows)})
     else:
         print_table(
             ["kg", "Grade", "Synergy", "Search", "Recommended", "Seconds", ""],

@@ -1,12 +1,11 @@
 """`brachia bench calibration`."""
 
-import dataclasses
 import math
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..terminal import Json, out, print_json, print_table, progress_bar
+from ..terminal import Json, judged_rows, out, print_json, print_table, progress_bar
 
 if TYPE_CHECKING:
     from ...bench.calibration import Row
@@ -28,8 +27,7 @@ def command(
         rows = list(study(people, seed, RESTLESS if restless else QUIET, advance))
     within = sum(row.passed for row in rows)
     if as_json:
-        table = [dataclasses.asdict(row) | {"passed": row.passed} for row in rows]
-        print_json({"goals": GOALS, "rows": table, "passed": within == people})
+        print_json({"goals": GOALS, **judged_rows(rows)})
     else:
         out.print("Errors, ± the standard error that the calibration reported:")
         header = ["kg", "side", "shoulder", "upper arm", "support", "heading", "time", ""]
