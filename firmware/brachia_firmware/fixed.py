@@ -1,6 +1,7 @@
 """Fixed-point arithmetic on single numbers."""
 
 from . import tables
+from .compiled import stage
 
 ONE = 1 << 15  # as a direction
 HALF = 1 << 14  # rounds a shift by 15
@@ -63,6 +64,7 @@ def sine_between(step: int, part: int) -> int:
     return low + (((tables.SINES[step + 1] - low) * part + 64) >> 7)
 
 
+@stage  # a copy in each caller would cost too much heap, as would one of `root`
 def root_guess(square: int) -> int:
     """Within 2 % of the root from 2**14 to 2**30, and never 0."""
     if square >= 1 << 26:
@@ -74,6 +76,7 @@ def root_guess(square: int) -> int:
     return tables.ROOTS[square >> 10] >> 6
 
 
+@stage
 def root(square: int) -> int:
     """One Newton step from `root_guess`: within 2e-4 and one count, and never 0."""
     guess = root_guess(square)

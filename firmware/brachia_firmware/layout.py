@@ -117,8 +117,9 @@ CALM_RISE = _words()  # speed: the same, averaged over 16 ms
 
 # The person
 HAS_PERSON = _words()
-POSTURE_WORDS = 12
-POSTURE_MEMORY = _words(POSTURE_WORDS)  # the adaptive model's filter; all 0 is a fresh start
+POSTURE_WORDS = 26
+POSTURE_MEMORY = _words(POSTURE_WORDS)  # the adaptive model's filters; all 0 is a fresh start
+SEAT_MEMORY = POSTURE_MEMORY + 12
 HEADING_COS = _words()  # direction
 HEADING_SIN = _words()
 BODY_ELBOW = _words(3)  # length, body; x and y within ±1.42 m, z within ±1 m

@@ -10,13 +10,13 @@ from brachia import Person
 from brachia.arm import estimate_shoulder, trunk_lean
 from brachia.arm.adaptive import FITTED
 from brachia.arm.fitting import tables
-from brachia.arm.fitting.trials import leaning, read_trials
+from brachia.arm.fitting.trials import joined, leaning, read_trials, shifted, sitting
 from brachia.arm.points import unit
 from brachia.compiler.board import compile_module
 from brachia.compiler.linker import link
 from brachia.emulator.runtimes import cortex_m4
 from brachia_firmware import layout as at
-from brachia_firmware.control import adaptive
+from brachia_firmware.control import adaptive, seat
 
 PROGRAM = link("brachia_firmware.control.adaptive")
 RECORDINGS = Path(__file__).parents[3] / "shared" / "data" / "arm-motion"
@@ -75,12 +75,17 @@ def worst_difference(runtime, elbow, wrist, person):
     return np.degrees(max(apart.max(), np.abs(lean - trunk_lean(host, person)).max()))
 
 
+def between(rows, joint):
+    return np.column_stack([np.interp(rows, range(len(joint)), axis) for axis in joint.T])
+
+
 def test_the_firmware_has_the_hosts_coefficients():
     assert tables.FIRMWARE.read_text("utf-8") == tables.firmware_source(FITTED)
 
 
 def test_the_coefficients_leave_the_headroom_that_the_stage_counts_on():
     assert np.abs(FITTED.girdle).sum(axis=0).max() < 1
+    assert np.abs(FITTED.seat_girdle).sum(axis=0).max() < 1
     assert FITTED.spread[:3].sum() == pytest.approx(1, abs=1e-4)
     assert 0 < FITTED.forgetting < 0.5
 
@@ -94,12 +99,19 @@ def test_rounding_does_not_pile_up_at_a_thousand_ticks_a_second(compiled, trials
     trial = leaning(trials[15])
     there = np.linspace(0, len(trial.elbow) - 1, 20 * len(trial.elbow))  # at half speed
     rows = np.concatenate([there, there[::-1]])
-    elbow, wrist = (
-        np.column_stack([np.interp(rows, range(len(joint)), axis) for axis in joint.T])
-        for joint in (trial.elbow, trial.wrist)
-    )
+    elbow, wrist = between(rows, trial.elbow), between(rows, trial.wrist)
     elbow += np.random.default_rng(0).normal(0, 2e-4, elbow.shape)
     assert worst_difference(compiled, elbow, wrist, trial.person) < 0.2
+
+
+@pytest.mark.parametrize(("number", "ticks", "count"), [(1, 1, 8), (4, 1, 8), (3, 10, 5)])
+def test_the_firmware_finds_the_same_seat_as_the_host(compiled, trials, number, ticks, count):
+    arm = [trial for trial in trials if trial.who == trials[-(number % 2)].who]
+    whole = shifted(joined(sitting(arm, number)[:count]), number)
+    rows = np.arange(0, len(whole.elbow) - 1, 1 / ticks)
+    elbow, wrist = between(rows, whole.elbow), between(rows, whole.wrist)
+    assert worst_difference(compiled, elbow, wrist, whole.person) < 0.2
+    assert np.linalg.norm(compiled.state[seat.SHIFT : seat.SHIFT + 3]) > 0.1 * adaptive.UPPER_ARM
 
 
 def span(limit):

@@ -10,6 +10,7 @@ from brachia.arm.points import unit
 from brachia.arm.posture import MODELS
 
 PERSON = Person(75, 1.78)
+ACROSS = np.radians([-10, 50, 40, 40])
 REST, REACH, DRINK = np.radians([[15, 5, 10, 80], [10, 55, 10, 35], [30, 55, 40, 130]])
 
 
@@ -71,6 +72,18 @@ def test_a_resting_arm_with_noisy_sensors_does_not_drift():
     noisy = elbow + np.random.default_rng(0).normal(0, 2e-4, elbow.shape)
     shoulder = estimate_shoulder(noisy, wrist, PERSON)[200:]
     assert degrees_apart(shoulder, shoulder[0]).max() < 0.5
+
+
+@pytest.mark.parametrize("shift", [*np.eye(3) / 10, *np.eye(3) / -10], ids=str)
+def test_a_seat_that_shifts_is_found_and_kept_and_so_is_the_way_back(shift):
+    shoulder, elbow, wrist = move([REST, REACH, REST, DRINK, REST, ACROSS] * 18 + [REST], 0, 3000)
+    seat = np.zeros_like(shoulder)
+    seat[300:1500] = shift
+    found = estimate_shoulder(elbow + seat, wrist + seat, PERSON)
+    errors = degrees_apart(found, shoulder + seat)
+    share_left = 2 / 3 if shift[0] < 0 else 1 / 2  # a shift inward is the hardest to see
+    assert errors[1200:1500].mean() < share_left * degrees_apart(seat, 0).max()
+    assert errors[2700:].mean() < 3
 
 
 def test_a_gap_stays_a_gap_and_the_estimate_carries_on():

@@ -23,7 +23,7 @@ def thinned(trial):
 
 def test_the_fit_reproduces_the_shipped_coefficients(trials):
     fitted = fit(trials)
-    for name in ("girdle", "spread", "forgetting"):
+    for name in vars(FITTED):
         assert getattr(fitted, name) == pytest.approx(getattr(FITTED, name), abs=2e-5)
     assert tables.HOST.read_text("utf-8") == tables.host_source(FITTED)
 
@@ -43,6 +43,10 @@ def test_people_left_out_of_the_fit_meet_the_targets(trials, monkeypatch):
     assert posture.shortfalls(scores) == []
     assert scores["adaptive"].direction_deg["main tasks"] <= 2.6
     assert scores["adaptive"].direction_deg["lean"] <= 3.0
+    # With no filter for the seat, these are 2.9°, 9.1° and 9.1°.
+    assert scores["adaptive"].direction_deg["sitting"] <= 3.0
+    assert scores["adaptive"].direction_deg["shifted sitting"] <= 6.5
+    assert scores["adaptive"].direction_deg["shifted sitting, after 5 trials"] <= 6.0
     # The paper's two models, as a separate program scored them on the same recordings.
     tasks = "forward", "across", "drink", "comb", "lean"
     for model, known in {

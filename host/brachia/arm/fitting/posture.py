@@ -8,6 +8,7 @@ import numpy as np
 from ...model.robot import Array
 from ..adaptive import FARTHEST, Coefficients, girdle_terms, track
 from ..points import unit
+from .seat import fit_seat
 from .trials import TRUNK, Trial, leaning, still_arm, still_shoulder
 
 _SAMPLES = 24  # of each trial
@@ -39,37 +40,42 @@ class _Examples:
 
 
 def fit(trials: list[Trial]) -> Coefficients:
-    """Gauss-Newton steps, reweighted so that errors count by their size and not their square."""
-    examples, parameters = _examples(trials), _START
+    """Gauss-Newton steps, reweighted so that errors count by their size and not their square.
+
+    One trial is too short to show a shifted seat, so the trunk's filter is fitted without one.
+    """
+    examples, parameters, seat = _examples(trials), _START, fit_seat(trials)
     nudges = np.vstack([0 * _START, 1e-6 * np.eye(len(_START))])
     for _ in range(_STEPS):
-        errors = _errors(_coefficients(parameters + nudges), examples)
+        errors = _errors(_coefficients(parameters + nudges, seat), examples)
         size = np.sqrt(np.sum(errors[0] ** 2, axis=1, keepdims=True) + 1e-5)
         errors *= np.sqrt(examples.weight / size / _SAMPLES)
         errors = errors.reshape(len(nudges), -1)
         slopes = (errors[1:] - errors[0]) / 1e-6
         gradient = slopes @ errors[0] + _RIDGE * (parameters - _START)
         parameters = parameters - np.linalg.solve(slopes @ slopes.T + np.diag(_RIDGE), gradient)
-    return _coefficients(parameters)
+    return _coefficients(parameters, seat)
 
 
-def _coefficients(parameters: Array) -> Coefficients:
+def _coefficients(parameters: Array, seat: tuple[Array, Array]) -> Coefficients:
     a, b, c, logit = np.moveaxis(parameters[..., _GIRDLE:], -1, 0)
     spread = np.stack([a * a, np.ones_like(a), b * b + c * c, a * b], axis=-1)
     return Coefficients(
         parameters[..., :_GIRDLE].reshape(*parameters.shape[:-1], -1, 3),
         spread / spread[..., :3].sum(axis=-1, keepdims=True),
         1 / (1 + np.exp(-logit)),
+        *seat,
     )
 
 
 def _errors(sets: Coefficients, examples: _Examples) -> Array:
     """(sets, samples, 3, examples): the estimated less the true direction of the upper arm."""
     girdle = sets.girdle.transpose(2, 0, 1)
-    samples = zip(examples.elbow, (girdle @ terms for terms in examples.terms), strict=True)
     errors = np.empty((len(sets.girdle), *examples.upper.shape))
-    spread, forgetting = list(sets.spread.T[..., None]), sets.forgetting[:, None]
-    for index, (x, y, z) in enumerate(track(samples, examples.curvature, spread, forgetting)):
+    trunk = track(examples.curvature, sets.spread.T[..., None], sets.forgetting[:, None])
+    next(trunk)
+    for index, (elbow, terms) in enumerate(zip(examples.elbow, examples.terms, strict=True)):
+        (x, y, z), _, _ = trunk.send((list(elbow), girdle @ terms, (0.0, 0.0, 0.0)))
         errors[:, index] = np.stack([x, y, z], axis=1) / np.sqrt(x * x + y * y + z * z)[:, None]
     return errors - examples.upper
 
@@ -89,7 +95,7 @@ def _examples(trials: list[Trial]) -> _Examples:
     elbow, forearm, upper = np.stack(disturbed, axis=2)
     return _Examples(
         elbow.mT.copy(),
-        girdle_terms(elbow, forearm).mT.copy(),
+        np.stack(girdle_terms(*(list(np.moveaxis(v, 2, 0)) for v in (elbow, forearm))), axis=1),
         upper.mT.copy(),
         np.array([trial.person.upper_arm / TRUNK for trial in trials]),
         weight / weight.sum(),

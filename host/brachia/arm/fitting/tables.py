@@ -14,7 +14,7 @@ import brachia_firmware
 
 from ...errors import InputError
 from ...files.output import write_text
-from .. import adaptive, adaptive_fitted
+from .. import adaptive, adaptive_fitted, seat
 from .posture import fit
 from .trials import read_trials
 
@@ -25,7 +25,7 @@ _HEADER = '"""The adaptive posture model\'s numbers. Written by brachia.arm.fitt
 
 
 def host_source(fitted: adaptive.Coefficients) -> str:
-    tables = {"GIRDLE": fitted.girdle, "SPREAD": fitted.spread, "FORGETTING": fitted.forgetting}
+    tables = {name.upper(): table for name, table in vars(fitted).items()}
     return _HEADER + "".join(_line(name, table.round(DECIMALS)) for name, table in tables.items())
 
 
@@ -46,6 +46,18 @@ def firmware_source(fitted: adaptive.Coefficients) -> str:
             fixed("SLACK", adaptive.SLACK, 13),
             fixed("MOST_STRETCH", adaptive.MOST_STRETCH, 13),
             fixed("NOISE", adaptive.NOISE, 18),
+            fixed("SEAT_GIRDLE", fitted.seat_girdle.round(DECIMALS), 14),
+            fixed("OUTWARD", fitted.outward.round(DECIMALS), 14),
+            fixed("STRIDE", seat.STRIDE, 13),
+            fixed("LONGEST_STRIDE", seat.LONGEST_STRIDE, 13),
+            fixed("SEAT_SPREAD", seat.SPREAD, 14),
+            fixed("LENGTH_NOISE", seat.LENGTH_NOISE, 18),
+            fixed("OUTWARD_NOISE", seat.OUTWARD_NOISE, 18),
+            fixed("SEAT_FORGETTING", seat.FORGETTING, 15),
+            fixed("LEAN_DOUBT", seat.LEAN_DOUBT, 0),
+            fixed("CLEAR", np.transpose(seat.CLEAR), 13),
+            fixed("CLEAREST", seat.CLEAREST, 13),
+            fixed("FARTHEST_SHIFT", seat.FARTHEST_SHIFT, 13),
         ]
     )
 

@@ -3,7 +3,7 @@
 import dataclasses
 import re
 import zlib
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -90,6 +90,17 @@ def shifted(trial: Trial, number: int) -> Trial:
     chance = np.random.default_rng([number, zlib.crc32(trial.who.encode())])
     shift = chance.uniform(*SHIFTS) * unit(chance.normal(size=3))
     return _carried(trial, trial.shoulder + shift, "shifted seat")
+
+
+def sitting(trials: Sequence[Trial], number: int) -> list[Trial]:
+    """One arm's trials in an order that `number` chooses."""
+    return [trials[index] for index in np.random.default_rng(number).permutation(len(trials))]
+
+
+def joined(trials: Sequence[Trial]) -> Trial:
+    """One arm's trials as one motion, so that a model keeps what it has learnt."""
+    shoulder, elbow, wrist = np.hstack([[t.shoulder, t.elbow, t.wrist] for t in trials])
+    return dataclasses.replace(trials[0], shoulder=shoulder, elbow=elbow, wrist=wrist)
 
 
 def still_shoulder(trial: Trial) -> Trial:
