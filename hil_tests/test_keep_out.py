@@ -8,6 +8,7 @@ import pytest
 import brachia
 from brachia import InputError, Person
 from brachia.emulator.motions import through
+from brachia_firmware import layout
 
 PERSON = Person(90, 1.78, shoulder=(-0.45, -0.25, 0), heading=0)
 CHEST, LAP, FACE = (-0.18, 0.07, -0.12), (-0.1, 0.35, -0.42), (-0.187, 0.02, 0.14)
@@ -146,13 +147,16 @@ def test_a_servos_push_does_not_outlast_its_mode(seat, carry):
 
 
 def test_a_hold_keeps_no_more_push_than_the_zone_allowed(seat, carry):
-    rig = carry(seat((20, 50, 45, 130, 0, 0, 0)))
-    for ticks in range(6):  # the zones take turns, and a hold may begin in any of them
-        rig.robot._link.command("passive", support=1, goal=list(at(FACE)), duration=0.3)
-        rig.run(0.4)
-        rig.emulator.step(ticks)
+    rig = carry(seat((0, 10, 60, 95, 0, 0, 0), solid=False))
+    state = rig.emulator.firmware.state
+    for turn in range(6):  # the zones take turns, and a hold may begin in any of them
+        rig.robot._link.command("passive", support=1, goal=list(at(CHEST)), duration=1)
+        rig.robot.wait(1.7)
+        while state[layout.ZONE_TURN] != turn:
+            rig.emulator.step()
+        assert np.hypot(*state[layout.INTEGRAL : layout.INTEGRAL + 2]) > 15 << 14  # 15 N
         rig.robot.hold()
-        assert np.linalg.norm(rig.robot.capture(0.05)["force"][-1, :2]) < 8
+        assert np.linalg.norm(rig.robot.capture(0.05)["force"][-1, :2]) < 13
 
 
 def test_a_pull_upward_lets_the_support_come_in(seat):
