@@ -40,8 +40,8 @@ def test_motors_are_rocked_while_the_arm_stirs_and_not_once_it_is_still(rig):
     assert rig.robot.capture(0.5)["torque"].std(axis=0).max() < 0.05
 
 
-def test_the_rocking_dies_away_on_drives_that_have_less_friction_than_their_file():
-    assert margin(ARAE, "rigid", 1.2, (1,)) == 1
+def test_the_rocking_dies_away_on_a_limp_arm_that_it_sways():
+    assert margin(brachia.load_robot("arebo"), "limp", 1.2, (1, 1.5)) == 1.5
 
 
 @pytest.mark.parametrize(

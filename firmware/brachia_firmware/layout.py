@@ -218,8 +218,8 @@ LIGHT_MEAN = _words(3)  # Q6 force: the help, as it is averaged
 LIGHT_FORCE = _words(3)  # force: the help, which is given on top of FORCE
 STIRRED = _words()  # ticks for which the arm still counts as moving
 STIRRED_AT = _words(2)  # angle: where joints 4 and 5 were when they last did
-SLID = _words(3)  # ticks: counts down from each motor's last slip, and has its sign
-CALMED = _words(3)  # of 256: by how much each is rocked less
+ROCKED_AT = _words(3)  # length: where the cuff last got to
+ROCKED_FOR = _words()  # ticks of rocking since then
 WALL_TORQUE = _words(3)  # torque of each driven joint's soft wall
 
 # Faults
