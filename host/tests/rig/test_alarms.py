@@ -22,3 +22,15 @@ def test_drives_that_lose_a_tenth_of_their_replies_raise_an_alarm(monkeypatch):
     result = alarms.count_alarms([alarms.Session("arae", "support", 10, 0)])
     assert result["false_faults"] == 1 and not result["passed"]
     assert result["hours"] < 10 / 3600
+
+
+@pytest.mark.parametrize("lies", [False, True])
+def test_a_hot_drive_is_a_false_alarm_only_if_its_thermometer_lies(monkeypatch, lies):
+    figures = {"reply_length": 8, "heating_time": 45, "trip_temperature": 120}
+    if lies:
+        figures["temperature_offset"] = 100
+    else:
+        monkeypatch.setattr("brachia.emulator.devices.drives.motor.AMBIENT", 81.0)
+    monkeypatch.setattr(draw, "draw_hardware", lambda _: dataclasses.replace(TYPICAL, **figures))
+    result = alarms.count_alarms([alarms.Session("arae", "support", 3, 0)])
+    assert (result["false_faults"], result["true_overheats"]) == (lies, not lies)

@@ -30,6 +30,8 @@ def command(
         say = terminal.out.print
         for alarm in result["alarms"]:
             say("{fault} on {robot} in {mode} mode, after {seconds:.1f} s.".format(**alarm))
+        if result["true_overheats"]:
+            say("{true_overheats} sessions ended as a drive truly overheated.".format(**result))
         say("{false_faults} false faults in {hours:.2f} emulated hours.".format(**result))
     if not result["passed"]:
         raise typer.Exit(1)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -10,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from brachia_firmware import layout
+from brachia_protocol.faults import Fault
 from brachia_protocol.modes import Mode, Mover
 
 from ...arm.motion import Motion
@@ -26,10 +29,12 @@ from .draw import MODES, RATE, robots_with, with_drawn
 from .workers import on_every_core
 
 FULL_HOURS, QUICK_HOURS = 10.0, 0.04
+OVERLOADED = "truly-overheated"  # in place of a fault whose cause the plant bears out
 _LONGEST = 60.0  # s of one session
 _PACE = 0.85, 1.5  # the time that a task takes, over its usual one
 _CARRIED = 1.5  # and by how much longer when the robot leads
 _AFTER_A_REFUSAL = 0.1  # s, before another task is tried
+_HEAT_TICKS = 10
 _WEAK = 0.03  # of the muscles' strength: enough to lift the arm, and not to fight the robot
 
 
@@ -39,6 +44,25 @@ class Session:
     mode: str
     seconds: float
     seed: int
+
+
+class _Heat:
+    """The drives' true temperature, and the running mean square of their true torque."""
+
+    def __init__(self, emulator: Emulator) -> None:
+        self._emulator, self._squares = emulator, [0.0] * len(emulator.drives)
+
+    def __call__(self) -> None:
+        if not self._emulator.ticks % _HEAT_TICKS:
+            share = _HEAT_TICKS / 1000 / self._emulator.robot.limits.thermal_time
+            for index, drive in enumerate(self._emulator.drives):
+                self._squares[index] += share * (drive.torque**2 - self._squares[index])
+
+    @property
+    def is_too_much(self) -> bool:
+        hottest = max(drive.temperature for drive in self._emulator.drives)
+        load = math.sqrt(max(self._squares)) / self._emulator.robot.limits.rated_torque
+        return round(hottest) >= layout.HOT_CELSIUS or round(load, 2) >= 1
 
 
 def plan(hours: float, seed: int, drive: str | None = None) -> list[Session]:
@@ -53,16 +77,19 @@ def count_alarms(
     sessions: Sequence[Session], advance: Callable[[float], None] = lambda _: None
 ) -> dict[str, Any]:
     """A session ends at its first fault, and counts only as far as it got."""
-    by_mode, alarms = dict.fromkeys(MODES, 0.0), []
+    by_mode, alarms, overloads = dict.fromkeys(MODES, 0.0), [], 0
     results = zip(sessions, on_every_core(run_session, sessions), strict=True)
     for done, (session, (seconds, fault)) in enumerate(results, 1):
         by_mode[session.mode] += seconds / 3600
-        if fault:
+        if fault == OVERLOADED:
+            overloads += 1
+        elif fault:
             alarms.append({**vars(session), "seconds": seconds, "fault": fault})
         advance(done / len(sessions))
     return {
         "hours": round(sum(by_mode.values()), 4),
         "false_faults": len(alarms),
+        "true_overheats": overloads,
         "sessions": len(sessions),
         "hours_by_mode": {mode: round(hours, 4) for mode, hours in by_mode.items()},
         "alarms": alarms,
@@ -92,6 +119,7 @@ def _run(
     robot = connect(Serial(emulator=emulator), RATE)
     robot.set_person(person, strap)
     began = robot.time
+    emulator.each_tick = heat = _Heat(emulator)
     try:
         if mode != Mode.TRANSPARENT:
             robot.support(1)
@@ -103,7 +131,8 @@ def _run(
                 robot, emulator, mode, dataclasses.replace(task, time=task.time * pace), random
             )
     except FaultError as error:
-        return round(robot.time - began, 3), error.fault
+        true = error.fault == Fault.OVERHEATED.word and heat.is_too_much
+        return round(robot.time - began, 3), OVERLOADED if true else error.fault
     return round(robot.time - began, 3), None
 
 
