@@ -39,10 +39,11 @@ _SUNK = 0.06  # m, at which the robot takes the arm back
 _MOVE_TIME = 1.5  # s that a reach should take
 _RING = 0.01  # m: the radius of a target
 _HELD, _PEAK = 0.5, 0.2  # s for which a posture is kept, and over which a reach is averaged
-_REACTION, _PATIENCE, _LONGEST = 2.0, 0.4, 7.0  # s: to set off, without a gain, and in all
+_REACTION, _PATIENCE, _LONGEST = 2.0, 1.0, 7.0  # s: to set off, without a gain, and in all
 _GAIN = 0.005  # m
 _HALVINGS = 3  # of the range of support, in the search for the least that is enough
 _REST = 15.0  # s between the levels of that search, and before the force
+_LATEST = 220.0  # s after which no further level begins, so that all ends within five minutes
 _LEANING = math.radians(10)
 # Abduction, flexion, rotation and elbow flexion in degrees: high ahead, mouth, side, and table.
 _POSTURES = ((10, 70, 20, 30), (15, 50, 35, 125), (35, 30, 0, 60), (15, 8, 12, 82))
@@ -106,6 +107,7 @@ class Examiner:
             )
         self.robot, self.person, self._tell, self._done = robot, now.person, tell, 0
         self._sight: Sight | None = None
+        self._began = robot.time
         self.postures = [cuff_at(np.radians(angles), now) for angles in _POSTURES]
         self._start, self._full = START * self.person.upper_arm, full_reach(self.person)
         ends = [self._point(way, out) for way in DIRECTIONS for out in (self._start, self._full)]
@@ -165,6 +167,8 @@ class Examiner:
             middle = (low + high) / 2
             low, high = (low, middle) if measure(middle) else (middle, high)
         for level in LEVELS if every_level else LEVELS[-1:] * (not low):
+            if self.robot.time - self._began > _LATEST:
+                break
             # With less support than gave no area, the arm would only fall again.
             if level not in found and all(r.area for at, r in found.items() if at > level):
                 measure(level)

@@ -3,6 +3,7 @@
 import math
 import os
 import threading
+from types import SimpleNamespace
 
 import pytest
 
@@ -56,6 +57,18 @@ def test_a_severe_arm_is_measured_as_its_statics_say_and_reported(cli, tmp_path,
     assert sessions[1]["assessment"]["reaches"] == found["reaches"]
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "<h2>Assessments</h2>" in page and f"of {found['recommended_support']:g} is" in page
+
+
+@pytest.mark.parametrize(("pace", "levels"), [(1, 6), (20, 4)])
+def test_a_slow_person_is_spared_the_levels_that_only_fill_the_picture(pace, levels):
+    def reach(_direction, level):
+        robot.time += pace
+        return 0.3 + 0.1 * (level > 0.1)
+
+    robot = SimpleNamespace(time=0)
+    examiner = object.__new__(assessing.Examiner)
+    vars(examiner).update(robot=robot, _began=0, _reach=reach, rest=lambda: None)
+    assert len(examiner.reaches([0, 1, 2])) == levels
 
 
 def test_a_stop_ends_it_in_a_hold():
