@@ -45,6 +45,9 @@ ARMS = (
     / 1000
 )  # fmt: skip
 
+# Standard deviations in metres of all that posture leaves unexplained in reaching, drinking and
+# combing.
+ACTIVE_SWAY = (0.003, 0.0063, 0.0035)
 TERMS = 5
 _TRUSTED = 0.4  # of each correlation, since there are fewer arms than numbers in a row
 

@@ -11,15 +11,19 @@ import numpy as np
 from brachia_protocol.telemetry import TICK_RATE
 
 from ..arm.girdle import ARMS
+from ..arm.motion import Motion
 from ..arm.person import Person
 from ..arm.support import support_force
 from ..calibration.procedure import Calibration, CalibrationError, calibrate_among
+from ..calibration.refining import refine
+from ..client.driver import POLL
 from ..client.robot import Robot, connect
+from ..client.telemetry import Samples
 from ..emulator.motions import all_tasks, through
-from ..emulator.plant.girdle import QUIET, Girdle
+from ..emulator.plant.girdle import QUIET, RESTLESS, Girdle
 from ..emulator.protocol_sim import Serial
 from ..emulator.system import Emulator
-from ..errors import FaultError
+from ..errors import FaultError, RefusedError
 from ..model import load_robot
 from ..model.robot import Array, RobotModel
 
@@ -27,6 +31,8 @@ GOALS = {"shoulder": 0.020, "upper_arm": 0.015, "support": 0.05, "duration": 60.
 _MASSES = 45, 120
 _ENCODER_NOISE = math.radians(0.2)
 _SETTLING = 0.6  # s for which the limp arm hangs before the calibration starts
+_TAKING_OVER = 1.5  # s in which the support comes in
+_ROUNDS, _SLOWER = 2, 1.3  # of the tasks in ordinary use, and than the emulator performs them
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +72,7 @@ class Row:
     heading: float = math.nan
     support: float = math.nan
     duration: float = math.nan
+    tour: "Row | None" = None  # the same before ordinary use refined it
 
     @property
     def passed(self) -> bool:
@@ -128,6 +135,26 @@ def seated_limp(
             yield robot, emulator
 
 
+def ordinary_use(case: Case, robot: Robot, emulator: Emulator) -> Samples:
+    """The person reaches and drinks with full support, and sways as people do while active."""
+    subject, once = emulator.plant.subject, all_tasks(case.truth, "forearm")
+    assert subject
+    shoulder, elbow, wrist = np.tile([once.shoulder, once.elbow, once.wrist], (_ROUNDS, 1))
+    tasks = Motion(
+        np.arange(_ROUNDS * len(once.time)) * once.time[1] * _SLOWER, shoulder, elbow, wrist
+    )
+    subject.take_over()
+    robot.support(1)
+    girdle = Girdle(emulator.plant, case.girdle, RESTLESS, case.number)
+    subject.follow(girdle.along(tasks), _TAKING_OVER)
+    robot.wait(_TAKING_OVER + _SETTLING)
+    batches: list[Samples] = []
+    with robot.listen(batches.append):
+        while subject.moving:
+            robot.wait(POLL)
+    return Samples.joined(batches, len(robot.model.joints))
+
+
 def compare(case: Case, result: Calibration) -> Row:
     """The support's error is its mean over reaching and drinking, as a share of the true force."""
     truth, found = case.truth, result.person
@@ -162,12 +189,21 @@ def study(
 ) -> Iterator[Row]:
     for number in range(people):
         case = draw_case(number, seed)
-        with seated_limp(case, sway) as (robot, _):
-            try:
-                result = calibrate_among(case.strangers, robot, case.guess, lambda *_: None)
-                yield compare(case, result)
-            except CalibrationError as error:
-                yield Row(number, case.truth.mass, case.truth.side, error.cause)
-            except FaultError as error:
-                yield Row(number, case.truth.mass, case.truth.side, error.fault)
+        with seated_limp(case, sway) as (robot, emulator):
+            yield _calibrated(case, robot, emulator)
         advance((number + 1) / people)
+
+
+def _calibrated(case: Case, robot: Robot, emulator: Emulator) -> Row:
+    row = Row(case.number, case.truth.mass, case.truth.side)
+    try:
+        result = calibrate_among(case.strangers, robot, case.guess, lambda *_: None)
+        row = dataclasses.replace(row, tour=compare(case, result))
+        refined = refine(result, ordinary_use(case, robot, emulator))
+    except CalibrationError as error:
+        return dataclasses.replace(row, refusal=error.cause)
+    except FaultError as error:
+        return dataclasses.replace(row, refusal=error.fault)
+    except RefusedError as error:
+        return dataclasses.replace(row, refusal=str(error))
+    return dataclasses.replace(compare(case, refined), tour=row.tour)

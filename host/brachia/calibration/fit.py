@@ -42,12 +42,12 @@ class Fit:
     drag: float  # N along the motion, beyond the robot file's friction
 
 
-def fit_sweep(sweep: Sweep, person: Person, arms: Array = ARMS) -> Fit:
+def fit_sweep(sweep: Sweep, person: Person, arms: Array = ARMS, use: Sweep | None = None) -> Fit:
     """`person` gives the side, forearm, cuff and heading, and a shoulder to within 0.1 m.
 
-    `arms` are the girdles to expect.
+    `arms` are the girdles to expect. `use`, of the active arm, refines the shape.
     """
-    shape, others = fit_shape(sweep, person, arms)
+    shape, others = fit_shape(sweep, person, arms, use)
     loads = fit_loads(sweep, shape.shoulder(sweep), shape.cuff)
     shifts = np.array([fit_loads(sweep, s.shoulder(sweep), s.cuff).arm - loads.arm for s in others])
     covariance = loads.covariance + shifts.T @ shifts

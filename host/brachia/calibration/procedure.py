@@ -12,9 +12,10 @@ from ..client.robot import Robot
 from ..client.segment import pivots
 from ..errors import BrachiaError, InputError
 from ..model.hardware import TYPICAL
-from ..model.robot import DRIVEN, Array
+from ..model.robot import DRIVEN, Array, RobotModel
 from .fit import Fit, Uncertainty
 from .limb import calibrate_limb
+from .sweep import Sweep
 from .tour import Tour
 from .verdict import NO_ARM_FITS, CalibrationError, judge
 
@@ -27,6 +28,16 @@ DONE = "Done. The robot holds the arm."
 CUFF_MARGIN = 0.01  # m beyond the balance point, so that the elbow hangs and does not float
 
 
+@dataclass(frozen=True, eq=False)
+class Toured:
+    """What a tour leaves for `refine`: the arguments of its last fit."""
+
+    robot: RobotModel
+    sweep: Sweep
+    guess: Person
+    arms: Array
+
+
 @dataclass(frozen=True)
 class Calibration:
     """`cuff` is the advised distance from the elbow, and `advice` says so in words."""
@@ -36,6 +47,7 @@ class Calibration:
     cuff: float
     advice: str
     duration: float
+    _tour: Toured | None = dataclasses.field(default=None, repr=False, compare=False)
 
 
 def calibrate(
@@ -115,9 +127,14 @@ def _free_arm(
     sweep, fit = tour.run()
     robot._driver.refuse_if_stopped()
     judge(sweep, fit, tour.person)
-    measured = _measured(tour.person, fit)
-    robot.set_person(measured, "forearm")
-    return Calibration(measured, fit.uncertainty, *_advise(measured), robot.time - began)
+    result = result_of(Toured(robot.model, sweep, tour.person, arms), fit, 0)
+    robot.set_person(result.person, "forearm")
+    return dataclasses.replace(result, duration=robot.time - began)
+
+
+def result_of(toured: Toured, fit: Fit, duration: float) -> Calibration:
+    measured = _measured(toured.guess, fit)
+    return Calibration(measured, fit.uncertainty, *_advise(measured), duration, toured)
 
 
 def _segment(robot: Robot, person: Person, tell: Callable[[float, str], None]) -> Calibration:

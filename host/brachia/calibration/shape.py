@@ -1,11 +1,12 @@
 """The arm and girdle that keep a sweep's elbow one upper arm away from the shoulder."""
 
 import dataclasses
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arm.girdle import TERMS, girdle_offset, population
+from ..arm.girdle import ACTIVE_SWAY, TERMS, girdle_offset, population
 from ..arm.least_squares import minimise, rms, whitener
 from ..arm.person import Person, body_frame
 from ..arm.points import unit
@@ -19,6 +20,7 @@ _SEAT_ERROR, _TAPE_ERROR = 0.07, 0.003  # m
 _LAG_SPREAD = 0.15  # s
 _SWAY = 0.0012  # m of the shoulder's motion that posture does not explain, at least
 _MEMORY, _WHITE = 3.0, 0.05  # of that sway, as `whitener` takes them
+_CUFF_PLAY = 0.002  # m by which an active elbow is not where the cuff shows it; assumed
 _RIGID = 0.0003  # m: an elbow this true to a sphere turns about a fixed joint, as a dummy's does
 _ROUNDS = 4  # the shoulder depends on the arm's direction, which depends a little on the shoulder
 _NUDGE = 1e-3  # rad
@@ -62,12 +64,17 @@ class Shape:
         return float(np.exp(np.mean(np.log(change + 1e-6))))
 
 
-def fit_shape(sweep: Sweep, person: Person, arms: Array) -> tuple[Shape, list[Shape]]:
-    """The likeliest shape, and those one standard error from it in each independent direction."""
+def fit_shape(
+    sweep: Sweep, person: Person, arms: Array, use: Sweep | None = None
+) -> tuple[Shape, list[Shape]]:
+    """The likeliest shape, and those one standard error from it in each independent direction.
+
+    `use` is more motion of the same arm in the same seat, but active.
+    """
     fixed = _fit(sweep, _Expected(person, None), _RIGID / 2)
-    return (
-        fixed if rms(fixed[0].miss(sweep)) < _RIGID else _fit(sweep, _Expected(person, arms), _SWAY)
-    )
+    if rms(fixed[0].miss(sweep)) < _RIGID:
+        return fixed
+    return _fit(sweep, _Expected(person, arms), _SWAY, use)
 
 
 class _Expected:
@@ -100,7 +107,9 @@ class _Expected:
         return dataclasses.replace(shape, girdle=usual + departure)
 
 
-def _fit(sweep: Sweep, expected: _Expected, least_sway: float) -> tuple[Shape, list[Shape]]:
+def _fit(
+    sweep: Sweep, expected: _Expected, least_sway: float, use: Sweep | None = None
+) -> tuple[Shape, list[Shape]]:
     numbers, sway = np.zeros(expected.size), least_sway
     whiten, usual_slope = whitener(sweep.time, _MEMORY, _WHITE), expected.at(numbers).slope(sweep)
 
@@ -114,5 +123,19 @@ def _fit(sweep: Sweep, expected: _Expected, least_sway: float) -> tuple[Shape, l
     for _ in range(2):
         numbers, covariance = minimise(errors, numbers)
         sway = max(sway * rms(errors(numbers)[: len(sweep.time)]), least_sway)
+    if use:
+        in_use = _errors_in_use(use, expected.at(numbers))
+        numbers, covariance = minimise(
+            lambda numbers: np.concatenate([errors(numbers), in_use(expected.at(numbers))]), numbers
+        )
     steps = np.linalg.cholesky(covariance).T
     return expected.at(numbers), [expected.at(numbers + step) for step in steps]
+
+
+def _errors_in_use(use: Sweep, first: Shape) -> Callable[[Shape], Array]:
+    """An active trunk sways most forward and back, so a miss counts least along that line."""
+    sway = unit(use.elbow(first.cuff) - first.shoulder(use)) @ first.axes.T * ACTIVE_SWAY
+    alike = np.exp(-np.abs(use.time[:, None] - use.time) / _MEMORY) * (sway @ sway.T)
+    whiten = np.linalg.inv(np.linalg.cholesky(alike + _CUFF_PLAY**2 * np.eye(len(sway))))
+    slope = first.slope(use)
+    return lambda shape: whiten @ shape.miss(use) * slope / shape.slope(use)

@@ -75,7 +75,8 @@ def command(
             raise
     result.person.save(path, overwrite)
     if as_json:
-        print_json({"file": path, **dataclasses.asdict(result)})
+        fields = dataclasses.asdict(result).items()
+        print_json({"file": path, **{key: value for key, value in fields if key[0] != "_"}})
     else:
         _report(result)
         out.print(f"{result.advice}\nWrote {path}.")

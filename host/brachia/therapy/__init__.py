@@ -2,6 +2,7 @@
 
 from ..calibration.limb import calibrate_limb
 from ..calibration.procedure import calibrate
+from ..calibration.refining import refine
 from ..calibration.verdict import CalibrationError
 from ..client.postures import arm_path
 from ..study.session.assessment import Assessment
@@ -28,6 +29,7 @@ __all__ = [
     "calibrate_limb",
     "load_exercise",
     "load_experiment",
+    "refine",
     "repeat",
     "run_exercise",
     "run_experiment",

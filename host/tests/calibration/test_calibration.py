@@ -6,8 +6,9 @@ import pytest
 
 import brachia
 from brachia.arm.girdle import ARMS
-from brachia.bench.calibration import GOALS, compare, draw_case, seated_limp
-from brachia.therapy import CalibrationError, calibrate
+from brachia.bench.calibration import GOALS, compare, draw_case, ordinary_use, seated_limp
+from brachia.calibration.plan import ROUNDS
+from brachia.therapy import CalibrationError, calibrate, refine
 
 
 def refusal(robot, person, mode="hold"):
@@ -41,6 +42,31 @@ def test_a_heavy_person_off_the_usual_seat_is_measured_gently_despite_a_wrong_ma
     assert (np.linalg.norm(steps[:, 1:4], axis=1) / steps[:, 0]).max() < 0.2
     assert max(forces) < 1.4 * case.truth.arm_weight
     assert np.ptp(places[:, 4:], axis=0).max() > 0.01, "the shoulder must really have moved"
+
+
+def test_ordinary_use_corrects_a_tour_that_went_wrong_and_a_lean_is_refused(tmp_path, monkeypatch):
+    case = draw_case(9)
+    monkeypatch.setattr("brachia.bench.calibration._ROUNDS", 1)
+    monkeypatch.setattr("brachia.calibration.tour.ROUNDS", ROUNDS[:2])  # too little to go on
+    monkeypatch.setattr("brachia.calibration.procedure.judge", lambda *_: None)
+    with seated_limp(case) as (robot, emulator):
+        toured = calibrate(robot, case.guess)
+        with robot.record(tmp_path / "use.mcap"):
+            ordinary_use(case, robot, emulator)
+        emulator.plant.subject.lean(0.3, 2)
+        with robot.record(tmp_path / "short.mcap"):
+            robot.wait(2)
+        monkeypatch.setattr("brachia.calibration.refining.SHORTEST", 3)
+        with robot.record(tmp_path / "lean.mcap"):
+            robot.wait(3.2)
+    refined = refine(toured, brachia.read_log(tmp_path / "use.mcap"))
+    before, after = compare(case, toured), compare(case, refined)
+    assert after.shoulder < before.shoulder
+    assert after.shoulder_doubt < 0.9 * before.shoulder_doubt
+    with pytest.raises(brachia.InputError, match="Record for longer"):
+        refine(toured, brachia.read_log(tmp_path / "short.mcap"))
+    with pytest.raises(CalibrationError, match="leaned"):
+        refine(refined, brachia.read_log(tmp_path / "lean.mcap"))
 
 
 def test_the_emulators_stand_is_not_taken_for_a_person_who_resists():

@@ -26,6 +26,7 @@ def command(
     with progress_bar("Calibrating") as advance:
         rows = list(study(people, seed, RESTLESS if restless else QUIET, advance))
     within = sum(row.passed for row in rows)
+    toured = sum(row.tour.passed for row in rows if row.tour)
     if as_json:
         print_json({"goals": GOALS, **judged_rows(rows)})
     else:
@@ -35,7 +36,8 @@ def command(
         out.print(
             f"{within} of {people} people are within every goal: shoulder "
             f"{1e3 * GOALS['shoulder']:g} mm, upper arm {1e3 * GOALS['upper_arm']:g} mm, "
-            f"support {100 * GOALS['support']:g} %, {GOALS['duration']:g} s."
+            f"support {100 * GOALS['support']:g} %, {GOALS['duration']:g} s. "
+            f"Before ordinary use refined the tour, {toured} were."
         )
     raise typer.Exit(0 if within == people else 1)
 
