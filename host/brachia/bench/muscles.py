@@ -42,6 +42,9 @@ LEVELS = (0.25, 0.5, 0.625, 0.75, 0.875)
 HARDER = 0.005  # of full activation: a smaller rise is not listed
 _CUFF = 0.5  # of the forearm. At the point of balance, the posture model would not matter.
 _INTERVAL, _LOOKS = 0.1, 10  # s between two solutions, and looks at the cuff's force in each
+# N·m of reserve with no robot, at which an instant is left out. MyoArm's girdle follows the plane
+# of elevation, which spins as a hanging arm sets off, and no muscle can accelerate it so.
+_IMPOSSIBLE = 0.1
 _SETTLING = 1.5  # s
 
 
@@ -50,7 +53,7 @@ def measure_muscles(folder: Path, most: int, progress: Callable[[float], None]) 
     person = arm.person()
     person = dataclasses.replace(person, cuff=_CUFF * person.forearm)
     solved: dict[tuple[bool, str], list[tuple[Array, Array]]] = defaultdict(list)
-    misses, left_out = [], []
+    misses, left_out, impossible = [], [], 0
     for done, path in enumerate(paths, 1):
         motion = _as_made_by(person, read_motion(path))
         try:
@@ -59,6 +62,9 @@ def measure_muscles(folder: Path, most: int, progress: Callable[[float], None]) 
             left_out.append(f"{path}: {error}")
             continue
         for row, demand in enumerate(_demands(arm, motion, person)):
+            if np.abs(activations(demand, np.zeros(3))[1]).max() > _IMPOSSIBLE:
+                impossible += 1
+                continue
             misses.append(demand.miss)
             for passive in (True, False):
                 asked = demand if passive else demand.without_passive_forces()
@@ -74,6 +80,7 @@ def measure_muscles(folder: Path, most: int, progress: Callable[[float], None]) 
     return {
         "trials": len(paths) - len(left_out),
         "left_out": left_out,
+        "instants": {"solved": len(misses), "impossible": impossible},
         "miss_deg": {"mean": np.degrees(np.mean(misses)), "largest": np.degrees(max(misses))},
         "paper_percent": PAPER,
         **with_them,
@@ -112,15 +119,28 @@ def cuff_forces(person: Person, motion: Motion) -> dict[str, Array]:
 
 
 def _chosen(folder: Path, most: int) -> list[Path]:
-    """First trials, taking the tasks in turn and arms from all through the folder."""
-    by_task = [sorted(folder.glob(f"*/{task}_1.csv")) for task in TASKS]
-    if not (count := min(most, len(TASKS) * min(map(len, by_task)))):
+    """First trials before second ones, and so on."""
+    chosen: list[Path] = []
+    for number in range(1, most + 1):
+        by_task = [sorted(folder.glob(f"*/{task}_{number}.csv")) for task in TASKS]
+        every = [path for paths in by_task for path in paths]
+        if not every or (number == 1 and not all(by_task)):
+            break
+        count = min(most - len(chosen), len(every))
+        chosen += every if count == len(every) else _spread(by_task, count)
+    if not chosen:
         raise InputError(
             f"{folder} lacks ARM/forward_1.csv, across_1.csv or drink_1.csv. "
             "Give the folder of recordings."
         )
+    return chosen
+
+
+def _spread(by_task: list[list[Path]], count: int) -> list[Path]:
+    """Taking the tasks in turn, and arms from all through the folder."""
     tasks = [by_task[index % len(TASKS)] for index in range(count)]
-    return [paths[index * len(paths) // count] for index, paths in enumerate(tasks)]
+    picks = (paths[index * len(paths) // count] for index, paths in enumerate(tasks) if paths)
+    return [*dict.fromkeys(picks)]
 
 
 def _as_made_by(person: Person, motion: Motion) -> Motion:

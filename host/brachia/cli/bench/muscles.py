@@ -10,7 +10,7 @@ from ..terminal import Json, Overwrite, out, print_json, print_table, progress_b
 
 
 def command(
-    folder: Annotated[Path, typer.Argument(help="Recordings as ARM/TASK_1.csv.")],
+    folder: Annotated[Path, typer.Argument(help="Recordings as ARM/TASK_NUMBER.csv.")],
     trials: Annotated[int, typer.Option(min=1, max=1000, help="The most trials to use.")] = 48,
     plot: Annotated[Path | None, typer.Option(help="Draw the result in this picture.")] = None,
     overwrite: Overwrite = False,
@@ -37,7 +37,8 @@ def command(
     miss = result["miss_deg"]
     out.print(
         f"\nTrials: {result['trials']}. The model's segments are {miss['mean']:.1f}° from the "
-        f"recorded ones on average, and {miss['largest']:.1f}° at most."
+        f"recorded ones on average, and {miss['largest']:.1f}° at most. "
+        f"Instants left out, as beyond its muscles: {result['instants']['impossible']}."
     )
     for reason in result["left_out"]:
         out.print(f"Left out {reason}")
