@@ -41,6 +41,8 @@ TOUCH = 328  # 80 mm/s of it are harmless, but at the head
 HAND_BRAKE = 12 << 6  # the most for its sake: more would jerk the cuff back
 BRISK = 1229  # 0.3 m/s at the margin, and 0.2 m/s more for each 100 mm beyond
 HURRY = 200  # N·s/m of push along the motion, for the speed that is left below that
+GENTLE = 60  # N·s/m of brake above it: a firmer one would shake the links at 20 Hz
+NEARLY = 10 << 6  # within this of what is allowed, a brake may soon act
 FADE = 164  # 10 mm into a zone, where the push has gone and the wall begins
 WALL_STIFFNESS = 1000  # N/m
 WALL_FORCE = 7 << 6  # against APPROACH, it moves the cuff at 70 mm/s
@@ -71,13 +73,20 @@ def survey_zones(state: ptr32) -> None:
 
 
 def judge_zone(state: ptr32, zone: int) -> None:
-    """The one that has just been measured."""
-    state[at.ALLOWED + zone] = ANY_FORCE
+    """The one that has just been measured.
+
+    On a free forearm its brake lets go over eight rounds. Otherwise it would go on and off with
+    the links' own sway, and keep that going.
+    """
+    allowed, before = ANY_FORCE, state[at.ALLOWED + zone]
     if zone >= FIRST_PLANE or state[at.HAS_PERSON]:
         find_normal(state, zone)
         clearance = state[at.CLEARANCE]
         state[at.LEAST_CLEARANCE] = smaller(state[at.LEAST_CLEARANCE], clearance)
-        state[at.ALLOWED + zone] = allowed_force(state, zone, clearance)
+        allowed = allowed_force(state, zone, clearance)
+    if before < allowed < ANY_FORCE and not pivots(state):
+        allowed = before + ((allowed - before + 7) >> 3)
+    state[at.ALLOWED + zone] = allowed
 
 
 def note_who_moves(state: ptr32) -> None:
@@ -102,7 +111,8 @@ def limit_hurry(state: ptr32) -> None:
     allowed = ANY_FORCE
     if state[at.DRIVEN_LEFT] and state[at.HAS_PERSON] and not pivots(state) and speed > BRISK >> 2:
         most = BRISK + (larger(state[at.LEAST_CLEARANCE] - SEAT_MARGIN, 0) >> 1)
-        allowed = larger((HURRY * (most - speed)) >> 6, -HAND_BRAKE)
+        allowed = larger(HURRY * (most - speed), GENTLE * (most - speed)) >> 6
+        allowed = larger(allowed, -HAND_BRAKE)
     state[at.ALLOWED + HURRYING], state[at.LEAST_CLEARANCE] = allowed, METRE
 
 
@@ -176,22 +186,30 @@ def towards(state: ptr32, zone: int, vector: int) -> int:
 def keep_out(state: ptr32) -> None:
     """Bring PUSH within what each zone allows. The head comes last, and so has the last word."""
     state[at.KEPT_OUT] = 0
-    meet(state, HURRYING)
-    meet(state, OWN_SHOULDER)
+    meet(state, HURRYING, True)
+    meet(state, OWN_SHOULDER, True)
     for zone in range(FIRST_PLANE + state[at.ROBOT_PLANES] - 1, HEAD - 1, -1):
-        meet(state, zone)
+        if meet(state, zone, zone != HEAD) and zone == TRUNK:
+            meet(state, HURRYING, False)  # what slides round the trunk may hurry, or go down
+            meet(state, THIGHS, False)
     if state[at.KEPT_OUT]:
         state[at.DAMPERS] += APPROACH
 
 
-def meet(state: ptr32, zone: int) -> None:
-    """A push slides along any zone but the head. A hold keeps its first, and must not brake."""
+def meet(state: ptr32, zone: int, slides: bool) -> bool:
+    """Whether the push was too much. It slides along the zone, or else fades as a whole.
+
+    A hold keeps its first push, and must not brake.
+    """
     allowed = larger(state[at.ALLOWED + zone], -150 << 6 if state[at.MODE] > at.MODE_HOLD else 0)
     press = towards(state, zone, at.PUSH) if allowed < ANY_FORCE else 0
+    if press > allowed - NEARLY and state[at.SPEED_SIZE] > TOUCH:
+        state[at.DAMPERS] += APPROACH  # the drives' damping takes 50 ms to rise
     if press <= allowed:
-        return
-    kept = larger(allowed, 0) if zone == HEAD and press > 0 else press
+        return False
+    kept = press if slides or press <= 0 else larger(allowed, 0)
     for axis in range(3 if kept != press else 0):
         state[at.PUSH + axis] = state[at.PUSH + axis] * kept // press
     add_along(state, at.PUSH, at.NORMALS + 3 * zone, kept - allowed)
     state[at.KEPT_OUT] = 1
+    return True

@@ -34,3 +34,7 @@ def test_a_hot_drive_is_a_false_alarm_only_if_its_thermometer_lies(monkeypatch, 
     monkeypatch.setattr(draw, "draw_hardware", lambda _: dataclasses.replace(TYPICAL, **figures))
     result = alarms.count_alarms([alarms.Session("arae", "support", 3, 0)])
     assert (result["false_faults"], result["true_overheats"]) == (lies, not lies)
+
+
+def test_the_brakes_near_the_body_do_not_shake_a_light_arm_into_an_alarm():
+    assert alarms.run_session(alarms.Session("arae", "force", 18.5, 316721330))[1] is None
