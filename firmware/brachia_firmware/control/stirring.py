@@ -32,7 +32,7 @@ def watch_stirring(state: ptr32) -> None:
         return
     turned = state[at.Q + 3 + joint] - state[at.STIRRED_AT + joint]
     if beyond(turned, needed):
-        state[at.STIRRED] = LINGERING if state[at.LIGHT] else 0
+        state[at.STIRRED] = LINGERING if state[at.LIGHT] and state[at.HAS_PERSON] else 0
     elif not left:
         turned = 0 if state[at.NOW] & CREEP_TICKS else clamp(turned, 1)
     elif left > 2:
