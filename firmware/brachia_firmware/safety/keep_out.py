@@ -207,9 +207,13 @@ def meet(state: ptr32, zone: int, slides: bool) -> bool:
         state[at.DAMPERS] += APPROACH  # the drives' damping takes 50 ms to rise
     if press <= allowed:
         return False
-    kept = press if slides or press <= 0 else larger(allowed, 0)
-    for axis in range(3 if kept != press else 0):
-        state[at.PUSH + axis] = state[at.PUSH + axis] * kept // press
-    add_along(state, at.PUSH, at.NORMALS + 3 * zone, kept - allowed)
+    if not slides:  # the share goes through 0 with no step, whichever way the push points
+        share = (smaller(press, 0) << 12) // smaller(allowed, -1)
+        if allowed > 0:
+            share = (allowed << 12) // press
+        for axis in range(3):
+            state[at.PUSH + axis] = (state[at.PUSH + axis] * share) >> 12
+        press = (press * share) >> 12
+    add_along(state, at.PUSH, at.NORMALS + 3 * zone, press - allowed)
     state[at.KEPT_OUT] = 1
     return True
