@@ -8,7 +8,7 @@ import pyb
 from ... import layout as at
 from ...compiled import ptr8, ptr32
 from ...control.motion import STEP_PER_SPIN
-from ...fixed import beyond, clamp, signed16, size_of, within
+from ...fixed import clamp, signed16, size_of, within
 from ..drive_gains import stiffness_code, torque_code
 from ..drive_replies import LARGEST_TORQUE, SILENT, in_counts, take_motion, take_torque
 
@@ -56,9 +56,8 @@ def position_code(state: ptr32, motor: int, tenths: int, spin: int) -> int:
     low, high = (tenths - (tenths <= 0)) * TENTH_DEGREE, (tenths + (tenths >= 0)) * TENTH_DEGREE
     guess = state[at.FINE_ANGLE + motor] + spin * STEP_PER_SPIN * ticks
     angle = within(guess, low, high)
-    outside = guess - angle
-    if not beyond(outside, TENTH_DEGREE):
-        angle = guess - (outside >> 5)
+    if low - TENTH_DEGREE <= guess <= high + TENTH_DEGREE:
+        angle = guess - ((guess - angle) >> 5)
     state[at.FINE_ANGLE + motor] = angle
     scale = state[at.ROBOT_POSITION_SCALE + motor]
     return within(32767 + (angle + (scale >> 1)) // scale, 0, 65535)
