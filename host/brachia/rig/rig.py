@@ -75,6 +75,8 @@ class Rig:
     @property
     def fell_behind(self) -> str | None:
         """Why this rig's run is invalid, if it is."""
+        if self._played and not self._closed:
+            self._played.player.note_lag()
         timing = self._played and self._played.player.timing
         return timing.complaint if timing and not timing.valid else None
 

@@ -56,6 +56,11 @@ class Player:
             if not busy:
                 time.sleep(_PAUSE)
 
+    def note_lag(self) -> None:
+        """Count a stall that has not ended yet. Another thread may ask this."""
+        if not self._in_lockstep:
+            self.timing.lag = max(self.timing.lag, time.perf_counter() - self._due)
+
     def time_afresh(self) -> None:
         with self.lock:
             self.timing = Timing(self.world.robot.limits.silence)
