@@ -46,7 +46,8 @@ def extra_damping(state: ptr32, motor: int, spin: int) -> int:
 def stiffness_code(state: ptr32, motor: int) -> int:
     if state[at.UNANCHORED + motor] or is_looking(state) or state[at.MODE] == at.MODE_IDLE:
         return 0
-    if state[at.MODE] == at.MODE_PASSIVE:
+    helping = state[at.MODE] == at.MODE_ASSIST and state[at.DAMPERS] > 0
+    if state[at.MODE] == at.MODE_PASSIVE or helping:
         # A last command must stop an arm that the robot moves, and drag is no harm here.
         return smaller(state[at.ROBOT_ANCHOR_CODE + motor] << 1, STIFFEST)
     return state[at.ROBOT_ANCHOR_CODE + motor]
