@@ -28,6 +28,8 @@ def count_answers(state: ptr32, receive_errors: int) -> None:
     state[at.KNOWN_RECEIVE_ERRORS] = receive_errors
     for motor in range(3):
         excused = state[at.EXCUSED + motor]
+        if excused and colliding:  # a reply from before the switching may be yet to come
+            excused = DEAF_TICKS + SILENT
         if not state[at.DRIVE_AGE + motor]:
             state[at.MISSED + motor] = 0
             if excused < DEAF_TICKS:  # the switching frame's own reply shows nothing
