@@ -4,8 +4,8 @@ Both CAN controllers are in silent loopback, so no frame leaves the chip. The ti
 real timer interrupt, but only once its inputs have come round, so not in every millisecond.
 """
 
-import gc
 import struct
+from array import array
 from binascii import crc32
 from time import ticks_us  # type: ignore[attr-defined]
 from typing import Any
@@ -38,11 +38,11 @@ def wait_until(done: Any, what: str) -> None:
 
 
 class Replay:
-    def __init__(self, firmware: Any, encoders: tuple) -> None:
-        self.state = state = firmware.new_state()
-        self.controller = firmware.Controller(state, firmware.load_robot(state))
-        gc.collect()
-        self.free_heap = gc.mem_free()  # type: ignore[attr-defined]
+    def __init__(self, firmware: Any, controller: Any, encoders: tuple) -> None:
+        self.controller = controller
+        self.state = state = controller.state
+        # In a replay, the record of samples never gets beyond its first.
+        controller.outbox = array("H", range(at.RECORDER + at.RECORDED_HALVES))
         for address in range(at.STATE_WORDS):
             state[address] = 0
         self.buses = [in_loopback(bus) for bus in (1, 2) if firmware.controllers[bus]]
@@ -109,6 +109,6 @@ class Replay:
         return crc32(state), crc32(b"".join(sorted(commands))), self.took
 
     def finish(self) -> tuple:
-        """Return the shortest and longest period in µs, and the free heap."""
+        """Return the shortest and longest period in µs."""
         self.timer.deinit()
-        return self.shortest, self.longest, self.free_heap
+        return self.shortest, self.longest

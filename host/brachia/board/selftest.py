@@ -79,12 +79,18 @@ def selftest(
     on_can = tuple(POSITION_PDO + encoder.address for encoder in encoders if encoder.bus == "can")
     results: list[tuple[int, int, int]] = []
     with board.repl() as repl:
+        # The large arrays come first, as in a real start, while the heap is still in one piece.
+        repl.exec(f"import gc, {PACKAGE} as firmware")
+        repl.exec("state = firmware.new_state()")
+        repl.exec("controller = firmware.Controller(state, firmware.load_robot(state))")
+        free_heap = repl.eval("(gc.collect(), gc.mem_free())")[1]
+        repl.exec("controller.outbox = None")  # to make room: a replay needs only its beginning
         repl.exec(link(f"{PACKAGE}.selftest").source)
-        repl.exec(f"import {PACKAGE}\nreplay = Replay({PACKAGE}, {on_can})")
+        repl.exec(f"replay = Replay(firmware, controller, {on_can})")
         for message in _messages(ticks):
             results += filter(None, repl.eval(message))
             progress(len(results) / len(ticks))
-        shortest, longest, free_heap = repl.eval("replay.finish()")
+        shortest, longest = repl.eval("replay.finish()")
     board.await_firmware()
 
     pairs = list(zip(ticks, results, strict=True))

@@ -102,6 +102,7 @@ class _Recorder:
     def interrupt(self, timer: object) -> None:
         for clock in _CLOCKS:  # a replay has its own times
             self.state[clock] = 0
+        self.state[at.RECORDER_HEAD] = 0  # and room for only one sample of the record
         before = np.array(self.state, np.int32)
         self.frames, self.commands = [], []
         self.tick(timer)
