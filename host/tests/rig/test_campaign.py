@@ -103,8 +103,14 @@ def test_a_board_that_stops_altogether_is_back_before_the_drives_let_go():
 
 @pytest.mark.parametrize(
     ("number", "fault"),
-    [(508, "cuff-released"), (2101, "cuff-released"), (1666, "drive-limp"), (341, "board-reset")],
-    ids=["strap-while-yielding", "strap-on-a-rest", "trip-while-falling", "strap-in-a-reset"],
+    [
+        pytest.param(508, "cuff-released", id="strap-while-yielding"),
+        pytest.param(2101, "cuff-released", id="strap-on-a-rest"),
+        pytest.param(1666, "drive-limp", id="trip-while-falling"),
+        pytest.param(341, "board-reset", id="strap-in-a-reset"),
+        pytest.param(5363, "board-reset", id="reset-while-helping"),
+        pytest.param(8449, "encoder-silent", id="collision-while-switching-on"),
+    ],
 )
 def test_hard_runs_of_the_full_campaign_are_safe(number, fault):
     case = campaign.plan(number + 1, seed=0)[number]
