@@ -55,9 +55,8 @@ def position_code(state: ptr32, motor: int, tenths: int, spin: int) -> int:
     tenths, ticks = clamp(tenths, MOST_TENTHS), within(state[at.DRIVE_AGE + motor], 1, SILENT)
     low, high = (tenths - (tenths <= 0)) * TENTH_DEGREE, (tenths + (tenths >= 0)) * TENTH_DEGREE
     guess = state[at.FINE_ANGLE + motor] + spin * STEP_PER_SPIN * ticks
-    angle = within(guess, low, high)
-    if low - TENTH_DEGREE <= guess <= high + TENTH_DEGREE:
-        angle = guess - ((guess - angle) >> 5)
+    guess = within(guess, low - TENTH_DEGREE, high + TENTH_DEGREE)
+    angle = guess - ((guess - within(guess, low, high)) >> 5)
     state[at.FINE_ANGLE + motor] = angle
     scale = state[at.ROBOT_POSITION_SCALE + motor]
     return within(32767 + (angle + (scale >> 1)) // scale, 0, 65535)
