@@ -11,6 +11,7 @@ from .findings import report
 
 LIGHT_SUPPORT = 4 << 6  # 4 N
 HEAVY_SUPPORT = 32 << 6  # from here on, the whole of the lift limit applies
+SUDDEN = 2 << 6  # N, by which a push must outrun its own mean
 OFF_THE_REST = 328  # 20 mm above where the elbow has been for the last four seconds
 LEAST_SINE2 = 1 << 24  # Q28: a segment within 14° of the vertical
 
@@ -20,6 +21,7 @@ def check_person(state: ptr32) -> None:
     state[at.LIFT_SPEED] = speed
     gained = speed - state[at.CALM_RISE]
     state[at.CALM_RISE] += (gained + 8) >> 4
+    gained -= own_doing(state)
     if state[at.MODE] > at.MODE_HOLD and state[at.SUPPORT]:
         # The passive servo keeps an empty cuff on its path, and may rightly lift a falling arm.
         # While it yields, it does neither.
@@ -30,6 +32,13 @@ def check_person(state: ptr32) -> None:
         check_posture(state)
     else:
         state[at.REST_HEIGHT] = state[at.ELBOW + 2] << 12
+
+
+def own_doing(state: ptr32) -> int:
+    """The gain in speed that a sudden upward push explains, on a robot and an arm of 4 kg."""
+    step = state[at.PUSH + 2] - (state[at.CALM_PUSH] >> 6)
+    state[at.CALM_PUSH] += step
+    return larger(step - SUDDEN, 0) >> 2
 
 
 def lift_of(state: ptr32, v: Vector) -> tuple[int, int]:
