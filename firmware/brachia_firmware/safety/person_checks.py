@@ -12,6 +12,7 @@ from .findings import report
 LIGHT_SUPPORT = 4 << 6  # 4 N
 HEAVY_SUPPORT = 32 << 6  # from here on, the whole of the lift limit applies
 SUDDEN = 2 << 6  # N, by which a push must outrun its own mean
+THROWING = 20 << 6  # a larger step may throw the arm, and is not excused
 OFF_THE_REST = 328  # 20 mm above where the elbow has been for the last four seconds
 LEAST_SINE2 = 1 << 24  # Q28: a segment within 14° of the vertical
 
@@ -38,7 +39,7 @@ def own_doing(state: ptr32) -> int:
     """The gain in speed that a sudden upward push explains, on a robot and an arm of 4 kg."""
     step = state[at.PUSH + 2] - (state[at.CALM_PUSH] >> 6)
     state[at.CALM_PUSH] += step
-    return larger(step - SUDDEN, 0) >> 2
+    return larger(step - SUDDEN, 0) >> 2 if step < THROWING else 0
 
 
 def lift_of(state: ptr32, v: Vector) -> tuple[int, int]:
