@@ -21,6 +21,16 @@ def test_strap_that_opens_under_full_support_does_not_fling_the_robot(make_rig, 
     assert rig.robot.state.fault == "cuff-released"
 
 
+@pytest.mark.parametrize("level", [0.4, 0.7])
+def test_strap_that_opens_under_a_light_support_is_found_too(make_rig, level):
+    rig = make_rig(robot="arae")
+    rig.robot.support(level)
+    rig.robot.wait(1.2)
+    rig.plant.open_strap()
+    assert rig.cuff_drop(over=0.4) < 0.03
+    assert rig.robot.state.fault == "cuff-released"
+
+
 @pytest.mark.rig(person=brachia.Person(130, 1.9), limits={"hold_torque": 6})
 def test_strap_that_opens_in_a_hold_does_not_fling_the_robot(carrying):
     carrying.robot.hold()

@@ -114,6 +114,7 @@ SMOOTH_SPIN = _words(3)  # Q15 rad/s, of each motor
 DAMPERS = _words()  # N·s/m: all that act in this tick
 LIFT_SPEED = _words()  # speed: the way that the support pushes, within ±4 m/s
 CALM_RISE = _words()  # speed: the same, averaged over 16 ms
+THROWN = _words()  # speed: the sum of what the cuff has gained beyond what a person would
 CALM_PUSH = _words()  # upward, over the last 64 ms, with six more bits
 
 # The person

@@ -5,12 +5,14 @@ from ..compiled import ptr32
 from ..control.arm import pivots
 from ..control.kinematics import TOP_SPEED
 from ..control.support_level import RISING
-from ..fixed import METRE, WHOLE, clamp, larger, root_guess, smaller
+from ..fixed import METRE, WHOLE, clamp, larger, root_guess, smaller, within
 from ..vectors import Vector, clamped, dot, load
 from .findings import report
 
 LIGHT_SUPPORT = 4 << 6  # 4 N
 HEAVY_SUPPORT = 32 << 6  # from here on, the whole of the lift limit applies
+LOOSE_GEARS = 20 << 6  # under this support, a gear may carry so little that its rotor flies free
+CONVINCING = 16  # times the limit: a rotor that crosses its backlash adds up to 12
 SUDDEN = 2 << 6  # N, by which a push must outrun its own mean
 THROWING = 20 << 6  # a larger step may throw the arm, and is not excused
 OFF_THE_REST = 328  # 20 mm above where the elbow has been for the last four seconds
@@ -23,11 +25,12 @@ def check_person(state: ptr32) -> None:
     gained = speed - state[at.CALM_RISE]
     state[at.CALM_RISE] += (gained + 8) >> 4
     gained -= own_doing(state)
+    thrown, state[at.THROWN] = state[at.THROWN], 0
     if state[at.MODE] > at.MODE_HOLD and state[at.SUPPORT]:
         # The passive servo keeps an empty cuff on its path, and may rightly lift a falling arm.
         # While it yields, it does neither.
         if speed > 0 and (state[at.MODE] != at.MODE_PASSIVE or state[at.WAIT_LEFT]):
-            check_release(state, gained, leverage)
+            check_release(state, gained, leverage, thrown)
         if state[at.PERSON_STRAP] == at.STRAP_FOREARM_ON_REST:
             check_rest(state, speed)
         check_posture(state)
@@ -55,13 +58,20 @@ def lift_of(state: ptr32, v: Vector) -> tuple[int, int]:
     return clamp(((v[2] << 14) - ((lengthwise * limb[2]) >> 1)) // sine, TOP_SPEED), sine
 
 
-def check_release(state: ptr32, gained: int, leverage: int) -> None:
-    """A light support throws an empty cuff less hard, so the limit falls with it, to half."""
-    limit = state[at.ROBOT_LIFT_LIMIT]
+def check_release(state: ptr32, gained: int, leverage: int, thrown: int) -> None:
+    """A light support throws an empty cuff less hard, so the limit falls with it, to half.
+
+    A free rotor passes any limit for a moment, so under such a support the gain must also last.
+    """
     carried = (((state[at.SUPPORT] * state[at.PERSON_WEIGHT]) >> 14) * leverage) >> 14
-    if carried > LIGHT_SUPPORT and gained > limit >> 1:
-        if gained * HEAVY_SUPPORT > limit * smaller(carried, HEAVY_SUPPORT):
-            report(state, at.FAULT_CUFF_RELEASED, 0)
+    if carried <= LIGHT_SUPPORT:
+        return
+    share = within(carried, HEAVY_SUPPORT >> 1, HEAVY_SUPPORT)
+    limit = state[at.ROBOT_LIFT_LIMIT] * share // HEAVY_SUPPORT
+    usual = (5 * limit) >> 3
+    state[at.THROWN] = thrown = larger(thrown + smaller(gained - usual, usual), 0)
+    if thrown > CONVINCING * limit or (carried > LOOSE_GEARS and gained > limit):
+        report(state, at.FAULT_CUFF_RELEASED, 0)
 
 
 def check_rest(state: ptr32, speed: int) -> None:

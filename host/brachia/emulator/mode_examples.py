@@ -33,15 +33,21 @@ def example_of(mode: Mode, cuff: Array, ahead: Array, draw: Draw) -> dict[str, A
     return {name: value(gentle) for name, gentle in mode.message.example.items()}
 
 
-def enter_example(robot: Robot, mode: Mode, cuff: Array, ahead: Array, draw: Draw) -> None:
+def enter_example(
+    robot: Robot, mode: Mode, cuff: Array, ahead: Array, draw: Draw, support: float = 1
+) -> None:
     """Enter a mode that has no path through its method, as a script would."""
     assert mode.message
-    if mode == Mode.FORCE_LAW:
+    if mode == Mode.SUPPORT:
+        robot.support(support)
+    elif mode == Mode.FORCE_LAW:
         anchor, stiffness = cuff + 0.02 * ahead, draw(0, 200)
-        robot.force_law(curl + spring, gain=draw(-15, 15), anchor=anchor, stiffness=stiffness)
+        gain = draw(-15, 15)
+        robot.force_law(curl + spring, support, gain=gain, anchor=anchor, stiffness=stiffness)
+    elif mode.message.example:
+        getattr(robot, mode.name.lower())(**example_of(mode, cuff, ahead, draw), support=support)
     else:
-        fields = example_of(mode, cuff, ahead, draw) if mode.message.example else {}
-        getattr(robot, mode.name.lower())(**fields)
+        getattr(robot, mode.name.lower())()
 
 
 def load_longest_law(robot: Robot) -> None:

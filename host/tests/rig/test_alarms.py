@@ -38,3 +38,9 @@ def test_a_hot_drive_is_a_false_alarm_only_if_its_thermometer_lies(monkeypatch, 
 
 def test_the_brakes_near_the_body_do_not_shake_a_light_arm_into_an_alarm():
     assert alarms.run_session(alarms.Session("arae", "force", 18.5, 316721330))[1] is None
+
+
+def test_a_rotor_that_crosses_its_backlash_under_part_support_is_no_alarm():
+    session = alarms.Session("arae", "support", 3, 310)
+    assert session.support < 0.5
+    assert alarms.run_session(session)[1] is None

@@ -33,6 +33,7 @@ OVERLOADED = "truly-overheated"  # in place of a fault whose cause the plant bea
 _LONGEST = 60.0  # s of one session
 _PACE = 0.85, 1.5  # the time that a task takes, over its usual one
 _CARRIED = 1.5  # and by how much longer when the robot leads
+_PART_SUPPORT = 0.1, 0.8
 _AFTER_A_REFUSAL = 0.1  # s, before another task is tried
 _HEAT_TICKS = 10
 _WEAK = 0.03  # of the muscles' strength: enough to lift the arm, and not to fight the robot
@@ -44,6 +45,13 @@ class Session:
     mode: str
     seconds: float
     seed: int
+
+    @property
+    def support(self) -> float:
+        """Every second person who moves by themselves carries some of their arm."""
+        if Mode.of(self.mode).mover != Mover.PERSON or self.seed % 2:
+            return 1.0
+        return round(Random(self.seed).uniform(*_PART_SUPPORT), 2)
 
 
 class _Heat:
@@ -122,21 +130,22 @@ def _run(
     emulator.each_tick = heat = _Heat(emulator)
     try:
         if mode != Mode.TRANSPARENT:
-            robot.support(1)
+            robot.support(session.support)
             robot.wait(1.2)
         while robot.time - began < session.seconds:
             task = random.choice(motions)
             pace = random.uniform(*_PACE) * (_CARRIED if mode.mover == Mover.PATH else 1)
-            _perform(
-                robot, emulator, mode, dataclasses.replace(task, time=task.time * pace), random
-            )
+            task = dataclasses.replace(task, time=task.time * pace)
+            _perform(robot, emulator, mode, session.support, task, random)
     except FaultError as error:
         true = error.fault == Fault.OVERHEATED.word and heat.is_too_much
         return round(robot.time - began, 3), OVERLOADED if true else error.fault
     return round(robot.time - began, 3), None
 
 
-def _perform(robot: Robot, emulator: Emulator, mode: Mode, task: Motion, random: Random) -> None:
+def _perform(
+    robot: Robot, emulator: Emulator, mode: Mode, support: float, task: Motion, random: Random
+) -> None:
     """One task. Against a robot that holds, pulls or leads, the person is weak."""
     plant, seconds = emulator.plant, float(task.time[-1])
     assert plant.subject and plant.person and mode.message
@@ -154,5 +163,5 @@ def _perform(robot: Robot, emulator: Emulator, mode: Mode, task: Motion, random:
             robot.wait(_AFTER_A_REFUSAL)
         return
     ahead = unit(np.array([random.gauss(0, 1) for _ in range(3)]))
-    enter_example(robot, mode, robot.state.cuff, ahead, random.uniform)
+    enter_example(robot, mode, robot.state.cuff, ahead, random.uniform, support)
     robot.wait(seconds)
