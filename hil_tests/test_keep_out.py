@@ -167,3 +167,22 @@ def test_a_pull_upward_lets_the_support_come_in(seat):
     rig.robot.impedance(np.add(start, [0, 0.1, 0.3]), 1000, support=1)
     rig.robot.wait(1.5)
     assert rig.robot.state.support > 0.9 and rig.cuff[2] - start[2] > 0.05
+
+
+def test_an_arm_that_is_handed_over_with_no_lift_is_caught_above_the_lap(seat):
+    rig = seat((15, 45, 12, 85, 0, 0, 0))
+    rig.robot.hold()  # the person carries the arm, so the hold hands over nothing
+    rig.robot.wait(0.3)
+    rig.plant.remove_stand()
+    rig.robot.support(1)
+    rig.person.go_limp()
+    assert hardest(rig, "thighs", over=0.5) == 0
+
+
+@pytest.mark.parametrize(("push", "least", "most"), [((45, 45, 0), 60, 65), ((55, -32, 0), 25, 35)])
+def test_a_hard_push_is_whole_away_from_the_trunk_and_limited_along_it(seat, push, least, most):
+    rig = seat((0, 25, 65, 110, 0, 0, 0), solid=False)
+    rig.robot.force([0, 0, 0], support=0)
+    rig.robot.wait(1.1)
+    rig.robot.force(push, support=0)
+    assert least < np.linalg.norm(rig.robot.capture(0.01)["force"][0]) < most

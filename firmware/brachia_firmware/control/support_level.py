@@ -1,7 +1,8 @@
 """The share of the support that is applied: its ramp, and its back-off from a rising cuff.
 
 A cuff that rises as the support comes in is empty, or its arm is lighter than the host was told.
-An arm takes the load; an empty cuff drifts up at a hand's pace and is not thrown.
+An arm takes the load; an empty cuff drifts up at a hand's pace and is not thrown. A cuff that sinks
+was handed over with too little, as after a jerk, so the support then takes over sooner.
 """
 
 from .. import layout as at
@@ -11,6 +12,7 @@ from ..fixed import larger, smaller
 
 RAMP = 16  # fraction counts a tick: all of the support in 1,024 ticks
 RISING = 490  # 0.12 m/s
+HASTE = 7  # ticks of the ramp and of the handover that are skipped in each, while the cuff sinks
 TRIAL_TICKS = 400
 SUPPORT_WAIT = 1500  # ticks, after which a path starts with whatever support is in
 
@@ -29,7 +31,9 @@ def ramp_support(state: ptr32) -> None:
     elif state[at.CUFF_SPEED + 2] > RISING:
         state[at.SUPPORT] = larger(level - 4 * RAMP, state[at.SUPPORT_FLOOR])
     else:
-        state[at.SUPPORT] = smaller(level + RAMP, wanted)
+        skipped = HASTE if state[at.CUFF_SPEED + 2] < -RISING else 0
+        state[at.SUPPORT] = smaller(level + RAMP + RAMP * skipped, wanted)
+        state[at.HANDOVER_LEFT] = larger(state[at.HANDOVER_LEFT] - skipped, 0)
 
 
 def try_support(state: ptr32) -> None:

@@ -42,6 +42,7 @@ HAND_BRAKE = 12 << 6  # the most for its sake: more would jerk the cuff back
 BRISK = 1229  # 0.3 m/s at the margin, and 0.2 m/s more for each 100 mm beyond
 HURRY = 200  # N·s/m of push along the motion, for the speed that is left below that
 GENTLE = 60  # N·s/m of brake above it: a firmer one would shake the links at 20 Hz
+SLIDING = 30 << 6  # the most along the body: the arm itself may turn a larger push onto it
 NEARLY = 10 << 6  # within this of what is allowed, a brake may soon act
 FADE = 164  # 10 mm into a zone, where the push has gone and the wall begins
 WALL_STIFFNESS = 1000  # N/m
@@ -205,15 +206,27 @@ def meet(state: ptr32, zone: int, slides: bool) -> bool:
     press = towards(state, zone, at.PUSH) if allowed < ANY_FORCE else 0
     if press > allowed - NEARLY and state[at.SPEED_SIZE] > TOUCH:
         state[at.DAMPERS] += APPROACH  # the drives' damping takes 50 ms to rise
+    if zone < FIRST_PLANE and allowed < ANY_FORCE:
+        push = load(state, at.PUSH)
+        most = larger(allowed, SLIDING) + 2 * larger(allowed - press, 0)
+        size = root_guess(dot(push, push))
+        if size > most:
+            press = fade(state, press, (most << 12) // size)
     if press <= allowed:
         return False
     if not slides:  # the share goes through 0 with no step, whichever way the push points
         share = (smaller(press, 0) << 12) // smaller(allowed, -1)
         if allowed > 0:
             share = (allowed << 12) // press
-        for axis in range(3):
-            state[at.PUSH + axis] = (state[at.PUSH + axis] * share) >> 12
-        press = (press * share) >> 12
+        press = fade(state, press, share)
     add_along(state, at.PUSH, at.NORMALS + 3 * zone, press - allowed)
     state[at.KEPT_OUT] = 1
     return True
+
+
+def fade(state: ptr32, press: int, share: int) -> int:
+    """Keep a Q12 share of PUSH, and return that share of `press`."""
+    for axis in range(3):
+        state[at.PUSH + axis] = (state[at.PUSH + axis] * share) >> 12
+    state[at.KEPT_OUT] = 1
+    return (press * share) >> 12
