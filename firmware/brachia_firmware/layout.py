@@ -146,6 +146,7 @@ SUPPORT_FLOOR = _words()  # fraction: the last level that was reached
 TRIAL = _words()  # calm ticks to go before a newly reached level counts as reached
 PUSH = _words(3)  # force, each within ±2**22
 WANTED = _words(3)  # torque for each motor, before the limits
+LAST_WANTED = _words(3)  # torque: that of the last tick, before the limit on its rate
 ANCHOR = _words(3)  # angle: where a hold keeps each motor
 CARRY = _words(3)  # torque: the steady part of a hold
 TAKE_HOLD = _words()  # 1 until ANCHOR and CARRY are set

@@ -87,8 +87,9 @@ def let_move(state: ptr32) -> None:
     for motor in range(3):
         wanted = state[at.WANTED + motor] + friction_torque(state, motor, left == HANDOVER_TICKS)
         wanted += extra_damping(state, motor, smooth_spin(state, motor))
-        if left == HANDOVER_TICKS:
-            state[at.HANDOVER + motor] = clamp(state[at.TORQUE + motor] - wanted, LARGEST_HANDOVER)
+        if left == HANDOVER_TICKS:  # not from TORQUE, whose passing lag would then last a second
+            load = state[at.LAST_WANTED + motor] - wanted
+            state[at.HANDOVER + motor] = clamp(load, LARGEST_HANDOVER)
         state[at.WANTED + motor] = wanted + ((state[at.HANDOVER + motor] * left) >> 10)
     state[at.HANDOVER_LEFT] = larger(left - 1, 0)
 

@@ -103,14 +103,14 @@ def note_who_moves(state: ptr32) -> None:
 
 
 def limit_hurry(state: ptr32) -> None:
-    """Limit the speed near any zone. A free forearm that is hurried swings its hand about."""
+    """Limit the speed near any zone. An arm that is hurried swings its hand about."""
     backward = at.NORMALS + 3 * HURRYING
     for axis in range(3):
         state[at.ZONE_SPEED + axis] = state[at.SMOOTH_SPEED + axis] >> 6
         state[backward + axis] = -state[at.ZONE_SPEED + axis]
     state[at.SPEED_SIZE] = speed = make_direction(state, backward)
     allowed = ANY_FORCE
-    if state[at.DRIVEN_LEFT] and state[at.HAS_PERSON] and not pivots(state) and speed > BRISK >> 2:
+    if state[at.DRIVEN_LEFT] and state[at.HAS_PERSON] and speed > BRISK >> 2:
         most = BRISK + (larger(state[at.LEAST_CLEARANCE] - SEAT_MARGIN, 0) >> 1)
         allowed = larger(HURRY * (most - speed), GENTLE * (most - speed)) >> 6
         allowed = larger(allowed, -HAND_BRAKE)
@@ -193,6 +193,7 @@ def keep_out(state: ptr32) -> None:
         if meet(state, zone, zone != HEAD) and zone == TRUNK:
             meet(state, HURRYING, False)  # what slides round the trunk may hurry, or go down
             meet(state, THIGHS, False)
+            meet(state, TRUNK, True)  # its own brake must not fade with the rest
     if state[at.KEPT_OUT]:
         state[at.DAMPERS] += APPROACH
 

@@ -34,7 +34,7 @@ STICKING = 4 << 6  # a sensed force this near the limit is left alone, or fricti
 
 @stage
 def limit_force(state: ptr32) -> None:
-    """Set FORCE: the support and the mode's push, with walls and a brake the limit."""
+    """Set FORCE: the support and the mode's push, with walls and a brake, within the limit."""
     support = rounded(times(load(state, at.FULL_SUPPORT), state[at.SUPPORT]), 14)
     force = plus(load(state, at.PUSH), support)
     if state[at.MODE] > at.MODE_HOLD:
@@ -125,8 +125,9 @@ def no_longer_than(force: Vector, limit: int) -> Vector:
 
 @stage
 def limit_torques(state: ptr32) -> None:
-    """Move TORQUE towards WANTED the limits of size and rate."""
+    """Move TORQUE towards WANTED, within the limits of size and rate."""
     for motor in range(3):
         wanted = clamp(state[at.WANTED + motor], state[at.ROBOT_TORQUE_LIMIT])
+        state[at.LAST_WANTED + motor] = wanted
         step = clamp(wanted - state[at.TORQUE + motor], state[at.ROBOT_TORQUE_STEP])
         state[at.TORQUE + motor] += step
