@@ -179,10 +179,19 @@ def test_an_arm_that_is_handed_over_with_no_lift_is_caught_above_the_lap(seat):
     assert hardest(rig, "thighs", over=0.5) == 0
 
 
-@pytest.mark.parametrize(("push", "least", "most"), [((45, 45, 0), 60, 65), ((55, -32, 0), 25, 35)])
+@pytest.mark.parametrize(("push", "least", "most"), [((45, 45, 0), 60, 65), ((55, -32, 0), 30, 40)])
 def test_a_hard_push_is_whole_away_from_the_trunk_and_limited_along_it(seat, push, least, most):
     rig = seat((0, 25, 65, 110, 0, 0, 0), solid=False)
     rig.robot.force([0, 0, 0], support=0)
     rig.robot.wait(1.1)
     rig.robot.force(push, support=0)
     assert least < np.linalg.norm(rig.robot.capture(0.01)["force"][0]) < most
+
+
+def test_a_forearm_is_neither_hurried_round_its_rest_nor_driven_under_it(make_rig, carry):
+    rig = carry(make_rig(robot="arae", strap="forearm-on-rest"))
+    elbow = rig.plant.point("elbow").copy()
+    rig.robot.force([20, -45, -45])
+    path = rig.watch(lambda: rig.cuff - elbow, over=1.5)
+    assert np.linalg.norm(np.diff(path, axis=0), axis=1).max() / 0.01 < 0.6
+    assert path[:, 1].min() > -0.02

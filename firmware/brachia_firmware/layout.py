@@ -193,8 +193,8 @@ PAUSED = _words()  # 1 if the schedule skips this tick
 TUNNEL_SLACK = _words()  # length
 
 # Keeping out: of three zones of the body, four planes, hurry, and the arm's own shoulder
-NORMALS = _words(3 * 9)  # direction, out of each
-ALLOWED = _words(9)  # force towards each
+NORMALS = _words(3 * 10)  # direction, out of each
+ALLOWED = _words(10)  # force towards each
 HAND = _words(3)  # length: its end, from the cuff
 HAND_MEAN = _words(3)  # Q15 m
 HAND_SPEED = _words(3)

@@ -48,7 +48,8 @@ def temper_push(state: ptr32) -> None:
         let_go(state)
     if state[at.HANDOVER_LEFT] and mode == at.MODE_TRANSPARENT:
         shed_handover(state)
-    if state[at.HANDOVER_LEFT] < HANDOVER_TICKS:  # or the handover would undo a brake for a second
+    # The handover undoes what its first tick adds. That eases a wall in, but would reverse a brake.
+    if state[at.HANDOVER_LEFT] < HANDOVER_TICKS or not state[at.DRIVEN_LEFT]:
         keep_out(state)
     store(state, at.LAST_PUSH, load(state, at.PUSH))
     add_along(state, at.PUSH, at.WAY_UP, held)

@@ -9,7 +9,7 @@ from .. import layout as at
 from ..compiled import ptr32
 from ..control.arm import pivots
 from ..control.kinematics import TOP_SPEED
-from ..fixed import METRE, larger, root_guess, smaller, within
+from ..fixed import METRE, ONE, larger, root_guess, smaller, within
 from ..stored import add_along, make_direction, part
 from ..vectors import along, clamped, dot, load, minus, plus, shifted, store, times
 from .limits import LARGEST_FORCE
@@ -28,6 +28,7 @@ from .zones import (
 
 HURRYING = FIRST_PLANE + 4  # acts as one more zone, which lies wherever the cuff is heading
 OWN_SHOULDER = HURRYING + 1  # and one that only the last link meets
+BEHIND_REST = OWN_SHOULDER + 1  # and one behind an elbow that is on a rest
 HEAD_FORCE = 4 << 6
 BODY_FORCE = 13 << 6
 UPPER_ARM_FORCE = 10 << 6  # at the trunk: on this short lever, friction and errors add the most
@@ -42,7 +43,7 @@ HAND_BRAKE = 12 << 6  # the most for its sake: more would jerk the cuff back
 BRISK = 1229  # 0.3 m/s at the margin, and 0.2 m/s more for each 100 mm beyond
 HURRY = 200  # N·s/m of push along the motion, for the speed that is left below that
 GENTLE = 60  # N·s/m of brake above it: a firmer one would shake the links at 20 Hz
-SLIDING = 30 << 6  # the most along the body: the arm itself may turn a larger push onto it
+SLIDING = 36 << 6  # the most along the body: the arm itself may turn a larger push onto it
 NEARLY = 10 << 6  # within this of what is allowed, a brake may soon act
 FADE = 164  # 10 mm into a zone, where the push has gone and the wall begins
 WALL_STIFFNESS = 1000  # N/m
@@ -61,6 +62,7 @@ def survey_zones(state: ptr32) -> None:
     zone = turn >> 1
     if turn == 1:
         limit_hurry(state)
+        keep_ahead_of_rest(state)
     elif turn == 3:
         place_last_link(state)
         spare_shoulder(state)
@@ -93,10 +95,7 @@ def judge_zone(state: ptr32, zone: int) -> None:
 def note_who_moves(state: ptr32) -> None:
     """While the person alone moves the arm, their hand goes where they like, at any speed."""
     mode = state[at.MODE]
-    if mode <= at.MODE_HOLD:
-        if not state[at.TAKE_HOLD]:  # a hold's first push is the one that it keeps
-            state[at.DRIVEN_LEFT] = 0
-    elif mode == at.MODE_TRANSPARENT or mode == at.MODE_SUPPORT or mode == at.MODE_RESIST:
+    if mode <= at.MODE_SUPPORT or mode == at.MODE_RESIST:
         state[at.DRIVEN_LEFT] = larger(state[at.DRIVEN_LEFT] - 1, 0)
     else:
         state[at.DRIVEN_LEFT] = COASTING_TICKS
@@ -115,6 +114,20 @@ def limit_hurry(state: ptr32) -> None:
         allowed = larger(HURRY * (most - speed), GENTLE * (most - speed)) >> 6
         allowed = larger(allowed, -HAND_BRAKE)
     state[at.ALLOWED + HURRYING], state[at.LEAST_CLEARANCE] = allowed, METRE
+
+
+def keep_ahead_of_rest(state: ptr32) -> None:
+    """A forearm that is driven under its rest wedges the cuff on the thigh, and springs back.
+
+    So the backward push fades as the forearm comes to hang, by about 1 N a degree.
+    """
+    allowed = ANY_FORCE
+    if state[at.DRIVEN_LEFT] and state[at.PERSON_STRAP] == at.STRAP_FOREARM_ON_REST:
+        ahead = -state[at.HEADING_SIN], state[at.HEADING_COS], 0
+        store(state, at.NORMALS + 3 * BEHIND_REST, ahead)
+        raised = larger(state[at.BODY_FOREARM + 2] + (ONE >> 1), 0)  # above 30° down
+        allowed = larger(state[at.BODY_FOREARM + 1] + raised, 0) >> 3
+    state[at.ALLOWED + BEHIND_REST] = allowed
 
 
 def spare_shoulder(state: ptr32) -> None:
@@ -187,8 +200,8 @@ def towards(state: ptr32, zone: int, vector: int) -> int:
 def keep_out(state: ptr32) -> None:
     """Bring PUSH within what each zone allows. The head comes last, and so has the last word."""
     state[at.KEPT_OUT] = 0
-    meet(state, HURRYING, True)
-    meet(state, OWN_SHOULDER, True)
+    for zone in range(HURRYING, BEHIND_REST + 1):
+        meet(state, zone, True)
     for zone in range(FIRST_PLANE + state[at.ROBOT_PLANES] - 1, HEAD - 1, -1):
         if meet(state, zone, zone != HEAD) and zone == TRUNK:
             meet(state, HURRYING, False)  # what slides round the trunk may hurry, or go down
