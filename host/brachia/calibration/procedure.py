@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from typing import ClassVar
 
 from ..arm.girdle import ARMS
 from ..arm.person import Person
@@ -47,7 +48,7 @@ class Calibration:
     cuff: float
     advice: str
     duration: float
-    _tour: Toured | None = dataclasses.field(default=None, repr=False, compare=False)
+    _tour: ClassVar[Toured | None] = None  # no field, so that `asdict` gives only the results
 
 
 def calibrate(
@@ -127,14 +128,16 @@ def _free_arm(
     sweep, fit = tour.run()
     robot._driver.refuse_if_stopped()
     judge(sweep, fit, tour.person)
-    result = result_of(Toured(robot.model, sweep, tour.person, arms), fit, 0)
+    result = result_of(Toured(robot.model, sweep, tour.person, arms), fit, robot.time - began)
     robot.set_person(result.person, "forearm")
-    return dataclasses.replace(result, duration=robot.time - began)
+    return result
 
 
 def result_of(toured: Toured, fit: Fit, duration: float) -> Calibration:
     measured = _measured(toured.guess, fit)
-    return Calibration(measured, fit.uncertainty, *_advise(measured), duration, toured)
+    result = Calibration(measured, fit.uncertainty, *_advise(measured), duration)
+    object.__setattr__(result, "_tour", toured)
+    return result
 
 
 def _segment(robot: Robot, person: Person, tell: Callable[[float, str], None]) -> Calibration:

@@ -75,8 +75,7 @@ def command(
             raise
     result.person.save(path, overwrite)
     if as_json:
-        fields = dataclasses.asdict(result).items()
-        print_json({"file": path, **{key: value for key, value in fields if key[0] != "_"}})
+        print_json({"file": path, **dataclasses.asdict(result)})
     else:
         _report(result)
         out.print(f"{result.advice}\nWrote {path}.")

@@ -1,4 +1,5 @@
 import dataclasses
+import json
 import threading
 
 import numpy as np
@@ -31,6 +32,7 @@ def test_a_heavy_person_off_the_usual_seat_is_measured_gently_despite_a_wrong_ma
 
         result = calibrate(robot, dataclasses.replace(case.guess, mass=60), watch)
         assert (robot.state.mode, robot.person) == ("hold", result.person)
+    assert json.loads(json.dumps(dataclasses.asdict(result)))["cuff"] == result.cuff
     row, places = compare(case, result), np.array(places)[::5]
     for key, goal in GOALS.items():
         assert abs(getattr(row, key)) < goal, key

@@ -49,7 +49,7 @@ class Player:
                 busy = self._answer()
                 behind = time.perf_counter() - self._due
                 if behind >= 0 and not self._in_lockstep:
-                    self.timing.lag = max(self.timing.lag, behind)
+                    self.note_lag()
                     self._due += _TICK + max(behind - _LONGEST_LAG, 0)
                     self.world.step()
                     continue
