@@ -202,13 +202,21 @@ def keep_out(state: ptr32) -> None:
     state[at.KEPT_OUT] = 0
     for zone in range(HURRYING, BEHIND_REST + 1):
         meet(state, zone, True)
-    for zone in range(FIRST_PLANE + state[at.ROBOT_PLANES] - 1, HEAD - 1, -1):
-        if meet(state, zone, zone != HEAD) and zone == TRUNK:
-            meet(state, HURRYING, False)  # what slides round the trunk may hurry, or go down
-            meet(state, THIGHS, False)
-            meet(state, TRUNK, True)  # its own brake must not fade with the rest
+    if slide_along(state):  # what slides may hurry, or go down
+        meet(state, HURRYING, False)
+        meet(state, THIGHS, False)
+        slide_along(state)  # the brakes must not fade with it
+    meet(state, HEAD, False)
     if state[at.KEPT_OUT]:
         state[at.DAMPERS] += APPROACH
+
+
+def slide_along(state: ptr32) -> int:
+    """The planes, the thighs and the trunk. Return how many of them turned the push."""
+    turned = 0
+    for zone in range(FIRST_PLANE + state[at.ROBOT_PLANES] - 1, HEAD, -1):
+        turned += meet(state, zone, True)
+    return turned
 
 
 def meet(state: ptr32, zone: int, slides: bool) -> bool:
