@@ -29,7 +29,7 @@ from .adaptive_fitted import (
 )
 from .offset_filter import UPPER_ARM, excess_of, forget, learn, offset_in, weighted
 from .posture import put_shoulder
-from .seat import SHIFT, clear_shift, learn_seat
+from .seat import SHIFT, clear_shift, learn_seat, taken_share
 
 # Lengths here are Q13 upper arms.
 LAST_ELBOW = at.POSTURE_MEMORY
@@ -44,7 +44,7 @@ def adaptive_shoulder(state: ptr32) -> None:
     elbow = clamped(minus(from_rest, load(state, SHIFT)), FARTHEST)
     girdle, trust = girdle_offset(elbow, load(state, at.BODY_FOREARM))
     path = elbow_path(state, from_rest)
-    forget(state, TRUNK, path, FORGETTING)
+    forget(state, TRUNK, path * (FORGETTING + ((FORGETTING * taken_share(state)) >> 14)))
 
     # The predicted upper arm, and how its length follows the trunk's offset.
     arm, slope = upper_arm_from(state, elbow, plus(girdle, offset_in(state, TRUNK)))

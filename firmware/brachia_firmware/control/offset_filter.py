@@ -29,11 +29,12 @@ def excess_of(arm: Vector) -> int:
     return smaller(((dot(arm, arm) + 8192) >> 14) - (UPPER_ARM >> 1), UPPER_ARM >> 1)
 
 
-def forget(state: ptr32, memory: int, path: int, forgetting: int) -> None:
-    lost = (path * forgetting + 2048) >> 12  # Q16, under 1/2
+def forget(state: ptr32, memory: int, share: int) -> None:
+    """`share` is Q28, and under 1."""
+    lost = (share + 2048) >> 12  # Q16
     offset = load(state, memory)
     store(state, memory, minus(offset, shifted(times(shifted(offset, 13), lost), 3)))
-    lost_twice = lost + lost - ((lost * lost) >> 16)
+    lost_twice = lost + lost - ((lost * (lost >> 1)) >> 15)
     for address in range(memory + LEARNT, memory + FILTER_WORDS):
         state[address] -= ((state[address] >> 14) * lost_twice) >> 2
 

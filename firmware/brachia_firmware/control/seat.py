@@ -2,7 +2,7 @@
 
 from .. import layout as at
 from ..compiled import ptr32
-from ..fixed import WHOLE, clamp, smaller, within
+from ..fixed import ONE, WHOLE, clamp, smaller, within
 from ..vectors import Vector, clamped, dot, load, minus, plus, rounded, shifted, times
 from .adaptive_fitted import (
     CLEAR,
@@ -18,6 +18,7 @@ from .adaptive_fitted import (
     SEAT_GIRDLE,
     SEAT_SPREAD,
     STRIDE,
+    SURPRISE,
 )
 from .offset_filter import FILTER_WORDS, UPPER_ARM, excess_of, forget, learn, offset_in, weighted
 
@@ -37,17 +38,18 @@ def learn_seat(
         return
     stride = (smaller(state[STRIDE_SO_FAR], LONGEST_STRIDE) * trust) >> 14
     state[STRIDE_SO_FAR] = 0
-    forget(state, SEAT, stride, SEAT_FORGETTING)
     forearm = shifted(load(state, at.BODY_FOREARM), 2)
     unshifted = minus(elbow, seat_girdle(upper, forearm))
     arm = clamped(minus(unshifted, offset_in(state, SEAT)), FARTHEST)
     leaning = (within(lean, 0, UPPER_ARM) * upper[1]) >> 13
     upright = (stride << 13) // (UPPER_ARM + ((leaning * leaning) >> 6) * LEAN_DOUBT // 128)
-    usual = rounded(times(arm, SEAT_SPREAD), 13)
-    learn(state, SEAT, arm, usual, excess_of(arm), upright, LENGTH_NOISE)
+    usual, excess = rounded(times(arm, SEAT_SPREAD), 13), excess_of(arm)
+    learn(state, SEAT, arm, usual, excess, upright, LENGTH_NOISE)
     outward = (OUTWARD[0] * UPPER_ARM + OUTWARD[1] * upper[1] + OUTWARD[2] * forearm[0]) >> 14
     beyond = clamp(unshifted[0] - (state[SEAT] >> 14) - outward, UPPER_ARM >> 1)
     learn(state, SEAT, (UPPER_ARM, 0, 0), (SEAT_SPREAD, 0, 0), beyond, stride, OUTWARD_NOISE)
+    surprise = smaller((SURPRISE * excess * excess) >> 11, ONE)
+    forget(state, SEAT, stride * SEAT_FORGETTING + upright * surprise)
 
 
 def seat_girdle(upper: Vector, forearm: Vector) -> Vector:
@@ -66,5 +68,9 @@ def clear_shift(state: ptr32, path: int) -> Vector:
     clear = plus(shifted(weighted(shift, CLEAR[0], CLEAR[1], CLEAR[2]), 13), CLEAR[3])
     clear = clamped(clear, 3 * UPPER_ARM)  # past CLEAREST, and three squares still fit
     gap = smaller(dot(clear, clear) >> 13, CLEAREST) - (state[HOW_CLEAR] >> 13)
-    state[HOW_CLEAR] += (gap * smaller(path, LONGEST_STRIDE)) >> 1
-    return rounded(times(shift, within((state[HOW_CLEAR] >> 11) - 2 * WHOLE, 0, WHOLE)), 14)
+    state[HOW_CLEAR] += (3 * gap * smaller(path, LONGEST_STRIDE)) >> 1
+    return rounded(times(shift, taken_share(state)), 14)
+
+
+def taken_share(state: ptr32) -> int:
+    return within(3 * ((state[HOW_CLEAR] >> 13) - (WHOLE >> 1)), 0, WHOLE)

@@ -73,7 +73,7 @@ def _upper_arms(
         elbow, shift = (ex, ey, ez), seat.shift
         terms = girdle_terms(_from(shift, elbow), forearm)
         usual = [sum(map(mul, terms, column)) for column in girdle]
-        (x, y, z), path, lean = trunk.send((elbow, usual, shift))
+        (x, y, z), path, lean = trunk.send((elbow, usual, shift, seat.share))
         length = math.hypot(x, y, z) or 1.0
         upper = x / length, y / length, z / length
         seat.follow(elbow, upper, forearm, path, terms[0], lean)
@@ -96,8 +96,9 @@ def girdle_terms(elbow: Vector, forearm: Vector) -> list[Lanes]:
 
 def track(
     curvature: Lanes, spread: Iterable[Lanes], forgetting: Lanes
-) -> Generator[Any, tuple[Vector, Vector, Vector], None]:
-    """The trunk's filter. After `next`, send it each elbow, usual shoulder and shift of the seat.
+) -> Generator[Any, tuple[Vector, Vector, Vector, float], None]:
+    """The trunk's filter. After `next`, send it each elbow and usual shoulder, and the seat's shift
+    and share. Once the seat keeps a shift, this filter forgets twice as fast.
 
     It answers with the upper arm, not yet of unit length, the elbow's path, and the trunk's offset
     forward. The state is the shoulder's offset from the usual. The one measurement is that the
@@ -111,7 +112,7 @@ def track(
     seat: Vector = (0.0, 0.0, 0.0)
     answer = None
     while True:
-        (ex, ey, ez), (ux, uy, uz), shift = yield answer
+        (ex, ey, ez), (ux, uy, uz), shift, share = yield answer
         dx, dy, dz = ex - last_x, ey - last_y, ez - last_z
         dx, dy, dz = dx - _clamp(dx, SLACK), dy - _clamp(dy, SLACK), dz - _clamp(dz, SLACK)
         last_x, last_y, last_z = last_x + dx, last_y + dy, last_z + dz
@@ -119,7 +120,7 @@ def track(
         # What the seat has taken up is no longer the trunk's.
         x, y, z = x + seat[0] - shift[0], y + seat[1] - shift[1], z + seat[2] - shift[2]
         seat, (ex, ey, ez) = shift, _from(shift, (ex, ey, ez))
-        kept = 1 - forgetting * path
+        kept = 1 - forgetting * (1 + share) * path
         x, y, z = x * kept, y * kept, z * kept
         kept = kept * kept
         xx, yy, zz, xy, xz, yz = xx * kept, yy * kept, zz * kept, xy * kept, xz * kept, yz * kept

@@ -1,7 +1,8 @@
 """The adaptive posture model's slow filter, which finds a seat that has shifted.
 
-One pose shows a shift only along the upper arm, so this remembers some fifteen reaches. A person's
-own girdle misleads it by about 20 mm, so a shift is taken up only once it is clearly larger.
+One pose shows a shift only along the upper arm, so this remembers many reaches, and forgets them
+when the arm no longer fits. A person's own girdle misleads it by about 20 mm, so a shift is taken
+up only once it is clearly larger.
 Lengths are in upper arms, in the body frame. The firmware's control/seat.py is the same.
 """
 
@@ -14,11 +15,13 @@ from ..model.robot import Array
 
 STRIDE, LONGEST_STRIDE = 1 / 32, 1 / 8  # of the elbow's path, between two updates
 SPREAD = 1 / 3  # the seat's variance along each axis, on the scale of the noises
-LENGTH_NOISE, OUTWARD_NOISE = 1 / 128, 3.0  # each a variance × path
-FORGETTING = 3 / 128  # the share of the shift that fades in an upper arm of path
-LEAN_DOUBT = 384  # how fast a lean along the arm discounts the length
-# A shift is clear where CLEAR · (shift, 1) is longer than 1. Girdles seldom mimic such a one.
-CLEAR = ((3.6, 0.0, 0.0, -0.25), (2.6, 3.4, 0.0, 0.23), (-3.0, 0.0, 10.2, -0.12))
+LENGTH_NOISE, OUTWARD_NOISE = 3 / 256, 2.0  # each a variance × path
+FORGETTING = 3 / 256  # the share of the shift that fades in an upper arm of path
+SURPRISE = 20  # times the square of the arm's excess fades too: the person has moved again
+LEAN_DOUBT = 320  # how fast a lean along the arm discounts the length
+# A shift is clear where CLEAR · (shift, 1) is longer than 1. Girdles seldom mimic such a one, and
+# nor does a shoulder that keeps still.
+CLEAR = ((4.1, 0.0, 0.0, -0.24), (0.0, 8.4, 0.0, 0.09), (-2.4, 0.0, 10.5, -0.11))
 CLEAREST = 8  # of that length's square
 FARTHEST_SHIFT = 0.5  # along each axis
 
@@ -40,14 +43,14 @@ def _size(shift: Sequence[float]) -> float:
 
 
 class Seat:
-    """`shift` is as much of the estimate as is taken up."""
+    """`share` of the estimate is taken up, and that is `shift`."""
 
     def __init__(self, girdle: Array, outward: Array) -> None:
         self.shift: Sequence[float] = (0.0, 0.0, 0.0)
         self._girdle, self._outward = girdle, outward
         self._estimate, self._learnt = np.zeros(3), np.zeros((3, 3))
         self._xyz: Sequence[float] = self.shift
-        self._stride = self._clear = 0.0
+        self.share = self._stride = self._clear = 0.0
         self._size = _size(self._xyz)
 
     def follow(
@@ -67,20 +70,21 @@ class Seat:
             outward = float(self._outward @ outward_terms(upper, forearm))
             self._learn(arm, outward, stride, min(max(lean, 0), 1) * upper[1])
         x, y, z = self._xyz
-        self._clear += (self._size - self._clear) * min(path, LONGEST_STRIDE) / 2
-        share = min(max(2 * (self._clear - 1), 0), 1)
+        self._clear += (self._size - self._clear) * min(path, LONGEST_STRIDE) * 1.5
+        self.share = share = min(max(1.5 * (self._clear - 1), 0.0), 1.0)
         self.shift = share * x, share * y, share * z
 
     def _learn(self, arm: Array, outward: float, stride: float, leaning: float) -> None:
         """`arm` is the upper arm as it would be in an unshifted seat."""
-        kept = 1 - FORGETTING * stride
-        self._estimate *= kept
-        self._learnt *= kept * kept
         upper = (arm - self._estimate).clip(-2, 2)
         excess = min((upper @ upper - 1) / 2, 0.5)
-        self._measure(upper, excess, stride / (1 + LEAN_DOUBT * leaning**2), LENGTH_NOISE)
+        upright = stride / (1 + LEAN_DOUBT * leaning**2)
+        self._measure(upper, excess, upright, LENGTH_NOISE)
         beyond = min(max(arm[0] - self._estimate[0] - outward, -0.5), 0.5)
         self._measure(np.array([1.0, 0, 0]), beyond, stride, OUTWARD_NOISE)
+        kept = 1 - FORGETTING * stride - min(SURPRISE * excess**2, 1) * upright
+        self._estimate *= kept
+        self._learnt *= kept * kept
         self._xyz = self._estimate.clip(-FARTHEST_SHIFT, FARTHEST_SHIFT).tolist()
         self._size = _size(self._xyz)
 

@@ -75,7 +75,7 @@ def _errors(sets: Coefficients, examples: _Examples) -> Array:
     trunk = track(examples.curvature, sets.spread.T[..., None], sets.forgetting[:, None])
     next(trunk)
     for index, (elbow, terms) in enumerate(zip(examples.elbow, examples.terms, strict=True)):
-        (x, y, z), _, _ = trunk.send((list(elbow), girdle @ terms, (0.0, 0.0, 0.0)))
+        (x, y, z), _, _ = trunk.send((list(elbow), girdle @ terms, (0.0, 0.0, 0.0), 0.0))
         errors[:, index] = np.stack([x, y, z], axis=1) / np.sqrt(x * x + y * y + z * z)[:, None]
     return errors - examples.upper
 

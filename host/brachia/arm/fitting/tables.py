@@ -54,6 +54,7 @@ def firmware_source(fitted: adaptive.Coefficients) -> str:
             fixed("LENGTH_NOISE", seat.LENGTH_NOISE, 18),
             fixed("OUTWARD_NOISE", seat.OUTWARD_NOISE, 18),
             fixed("SEAT_FORGETTING", seat.FORGETTING, 15),
+            fixed("SURPRISE", seat.SURPRISE, 0),
             fixed("LEAN_DOUBT", seat.LEAN_DOUBT, 0),
             fixed("CLEAR", np.transpose(seat.CLEAR), 13),
             fixed("CLEAREST", seat.CLEAREST, 13),
