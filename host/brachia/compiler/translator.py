@@ -66,7 +66,9 @@ class _Function(Expressions):
         linkage, inlining = ("", "noinline") if self.definition.is_stage else ("internal", "")
         parts = list(ast.walk(node))
         looping = any(isinstance(part, ast.For | ast.While) for part in parts)
-        if linkage and not looping and len(parts) <= _SMALL:
+        if sum(isinstance(part, ast.FloorDiv) for part in parts) >= 3:  # short, but long in code
+            inlining = "noinline"
+        elif linkage and not looping and len(parts) <= _SMALL:
             inlining = "alwaysinline"
         head = f"{returned_type(result)} @{self.name}({', '.join(typed)})"
         attributes = _QUICK if self.definition.is_quick else ATTRIBUTES
