@@ -32,7 +32,7 @@ _MASSES = 45, 120
 _ENCODER_NOISE = math.radians(0.2)
 _SETTLING = 0.6  # s for which the limp arm hangs before the calibration starts
 _TAKING_OVER = 1.5  # s in which the support comes in
-_ROUNDS, _SLOWER = 2, 1.3  # of the tasks in ordinary use, and than the emulator performs them
+_ROUNDS, _SLOWER = 9, 1.3  # of the tasks in ordinary use, and than the emulator performs them
 
 
 @dataclass(frozen=True, eq=False)

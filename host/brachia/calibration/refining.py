@@ -1,22 +1,23 @@
 """Refines a calibration's shoulder and upper arm with the ordinary use that followed its tour."""
 
-import dataclasses
+from collections.abc import Callable
 
 import numpy as np
 
 from ..arm.least_squares import rms
+from ..client.driver import POLL
+from ..client.robot import Robot
 from ..client.telemetry import Samples
 from ..errors import InputError
 from ..log import Log
-from ..model.hardware import TYPICAL
-from ..model.robot import Array
 from .fit import fit_sweep
 from .procedure import Calibration, result_of
 from .shape import fit_shape
-from .sweep import STEP, Sweep, observe
+from .sweep import STEP, observe
 from .verdict import CalibrationError
 
 SHORTEST, LONGEST = 10.0, 300.0  # s of supported use that are needed, and that are read
+MOVE = "Reach forward, across and to the mouth. Do not lean."
 LARGEST_WANDER = 0.015  # m, root mean square: three times what a healthy trunk's sway gives
 
 
@@ -38,9 +39,6 @@ def refine(calibration: Calibration, log: Log | Samples) -> Calibration:
         raise InputError(f"Refining needs {SHORTEST:g} s of use with support. Record for longer.")
     rows = rows[steps < LONGEST / STEP]
     use = observe(tour.robot, log.time[rows], log["q"][rows], log["measured_torque"][rows])
-    # The cuff gives under a force, and the fit allows only for that of the tour.
-    give = (_forces(use) - _forces(tour.sweep).mean(axis=0)) / TYPICAL.cuff_stiffness
-    use = dataclasses.replace(use, cuff=use.cuff._replace(value=use.cuff.value - give))
     # Judged by the tour alone, since a fit to both would bend the arm to explain a lean.
     if rms(fit_shape(tour.sweep, tour.guess, tour.arms)[0].miss(use)) > LARGEST_WANDER:
         raise CalibrationError(
@@ -51,5 +49,14 @@ def refine(calibration: Calibration, log: Log | Samples) -> Calibration:
     return result_of(tour, fit_sweep(tour.sweep, tour.guess, tour.arms, use), calibration.duration)
 
 
-def _forces(sweep: Sweep) -> Array:
-    return np.linalg.solve(sweep.levers, sweep.load[..., None])[..., 0].astype(float)
+def watch_use(robot: Robot, seconds: float, tell: Callable[[float, str], None]) -> Samples:
+    """Support the whole arm while the person moves it, and then hold it."""
+    batches: list[Samples] = []
+    robot.support(1)
+    began = robot.time
+    with robot.listen(batches.append):
+        while robot.time - began < seconds:
+            tell((robot.time - began) / seconds, MOVE)
+            robot.wait(POLL)
+    robot.hold()
+    return Samples.joined(batches, len(robot.model.joints))

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..errors import InputError
+from ..errors import BrachiaError, InputError
 from ..files import values
 from ..files.output import check_free
 from .terminal import Json, Overwrite, Port, err, out, print_json, print_table, progress_bar
 
 if TYPE_CHECKING:
     from ..calibration.procedure import Calibration
+    from ..client.robot import Robot
 
 # What cannot be observed: for each of a Person's fields, its option and its question.
 _ASKED = {
@@ -42,6 +43,10 @@ def command(
     ] = None,
     overwrite: Overwrite = False,
     as_json: Json = False,
+    refine: Annotated[
+        float | None,
+        typer.Option(help="Then refine it with so many seconds of supported use."),
+    ] = None,
 ) -> None:
     """Measure a person's relaxed arm with the robot, and write their person file.
 
@@ -52,6 +57,8 @@ def command(
     from ..client.robot import connect
 
     check_free(path, overwrite)
+    if refine is not None:
+        values.number("--refine", refine, 15, 300, "s")
     options = dict(zip(_ASKED, (side, mass, height, forearm_mm, cuff_mm), strict=True))
     given = {key: _in_si(key, value) for key, value in options.items() if value is not None}
     if person:
@@ -62,6 +69,8 @@ def command(
     Person(**given)  # a mistaken measure is refused before the port is opened
     with connect(port) as robot:
         free_arm = robot.model.strap == "forearm"
+        if refine and not free_arm:
+            raise InputError("Only a cuff on the forearm can be refined. Leave out --refine.")
         rough = Person(**_ask(given, "forearm", "cuff") if free_arm else given)
         err.print(START if free_arm else "Strap the arm in, and clear the space around it.")
         if sys.stdin.isatty() and not simulated:
@@ -73,12 +82,28 @@ def command(
             if as_json:
                 print_json({"file": None, "cause": error.cause, "message": str(error)})
             raise
-    result.person.save(path, overwrite)
+        result.person.save(path, overwrite)
+        if refine:
+            result = _refined(robot, result, refine, path)
     if as_json:
         print_json({"file": path, **dataclasses.asdict(result)})
     else:
         _report(result)
         out.print(f"{result.advice}\nWrote {path}.")
+
+
+def _refined(robot: "Robot", toured: "Calibration", seconds: float, path: Path) -> "Calibration":
+    """The tour's result is saved already, so nothing that goes wrong here can lose it."""
+    from ..calibration.refining import refine, watch_use
+
+    try:
+        with progress_bar("Refining") as advance:
+            result = refine(toured, watch_use(robot, seconds, advance))
+    except BrachiaError as error:
+        err.print(f"Not refined, so this is the result of the tour alone. {error}")
+        return toured
+    result.person.save(path, overwrite=True)
+    return result
 
 
 def _in_si(key: str, value: Any) -> Any:

@@ -95,6 +95,31 @@ def test_a_person_who_holds_their_arm_stiff_is_named_and_gets_no_file(cli, tmp_p
     assert not path.exists()
 
 
+def test_the_command_refines_a_tour_that_it_has_saved_first(cli, tmp_path, monkeypatch):
+    path, seen = tmp_path / "person.toml", []
+
+    def watched(toured, use):
+        assert brachia.load_person(path) == toured.person
+        seen.extend([toured, refine(toured, use), np.ptp(use.time)])
+        return seen[1]
+
+    monkeypatch.setattr("brachia.calibration.refining.refine", watched)
+    assert cli("calibrate", "--out", path, "--port", "sim://arae", "--refine", 15).status == 0
+    toured, refined, seconds = seen
+    assert brachia.load_person(path) == refined.person != toured.person
+    assert seconds == pytest.approx(15, abs=0.2)
+
+    def faulted(*_):
+        raise brachia.RefusedError("The robot has stopped.")
+
+    monkeypatch.setattr("brachia.calibration.procedure.calibrate", lambda *_: toured)
+    monkeypatch.setattr("brachia.calibration.refining.watch_use", faulted)
+    path.unlink()
+    outcome = cli("calibrate", "--out", path, "--port", "sim://arae", "--refine", 15)
+    assert "Not refined" in outcome.err
+    assert brachia.load_person(path) == toured.person
+
+
 def test_a_person_who_lifts_their_own_arm_is_said_to_help():
     case = draw_case(2)
     with seated_limp(case) as (robot, emulator):
