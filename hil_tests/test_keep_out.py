@@ -179,7 +179,7 @@ def test_an_arm_that_is_handed_over_with_no_lift_is_caught_above_the_lap(seat):
     assert hardest(rig, "thighs", over=0.5) == 0
 
 
-@pytest.mark.parametrize(("push", "least", "most"), [((45, 45, 0), 60, 65), ((55, -32, 0), 30, 40)])
+@pytest.mark.parametrize(("push", "least", "most"), [((45, 45, 0), 60, 65), ((55, -32, 0), 35, 45)])
 def test_a_hard_push_is_whole_away_from_the_trunk_and_limited_along_it(seat, push, least, most):
     rig = seat((0, 25, 65, 110, 0, 0, 0), solid=False)
     rig.robot.force([0, 0, 0], support=0)

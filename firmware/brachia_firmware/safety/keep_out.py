@@ -43,7 +43,7 @@ HAND_BRAKE = 12 << 6  # the most for its sake: more would jerk the cuff back
 BRISK = 1229  # 0.3 m/s at the margin, and 0.2 m/s more for each 100 mm beyond
 HURRY = 200  # N·s/m of push along the motion, for the speed that is left below that
 GENTLE = 60  # N·s/m of brake above it: a firmer one would shake the links at 20 Hz
-SLIDING = 36 << 6  # the most along the body: the arm itself may turn a larger push onto it
+SLIDING = 12 << 6  # along the body, beyond the arm's weight
 NEARLY = 10 << 6  # within this of what is allowed, a brake may soon act
 FADE = 164  # 10 mm into a zone, where the push has gone and the wall begins
 WALL_STIFFNESS = 1000  # N/m
@@ -228,12 +228,8 @@ def meet(state: ptr32, zone: int, slides: bool) -> bool:
     press = towards(state, zone, at.PUSH) if allowed < ANY_FORCE else 0
     if press > allowed - NEARLY and state[at.SPEED_SIZE] > TOUCH:
         state[at.DAMPERS] += APPROACH  # the drives' damping takes 50 ms to rise
-    if zone < FIRST_PLANE and allowed < ANY_FORCE:
-        push = load(state, at.PUSH)
-        most = larger(allowed, SLIDING) + 2 * larger(allowed - press, 0)
-        size = root_guess(dot(push, push))
-        if size > most:
-            press = fade(state, press, (most << 12) // size)
+    if zone < FIRST_PLANE and allowed < ANY_FORCE and not pivots(state):
+        press = limit_size(state, allowed, press)
     if press <= allowed:
         return False
     if not slides:  # the share goes through 0 with no step, whichever way the push points
@@ -244,6 +240,17 @@ def meet(state: ptr32, zone: int, slides: bool) -> bool:
     add_along(state, at.PUSH, at.NORMALS + 3 * zone, press - allowed)
     state[at.KEPT_OUT] = 1
     return True
+
+
+def limit_size(state: ptr32, allowed: int, press: int) -> int:
+    """A free arm's own joints may turn a large push onto the body. Return what is left of `press`.
+
+    A servo can still outdo the support, as it must to hold down a cuff whose strap has opened.
+    """
+    push = load(state, at.PUSH)
+    most = larger(allowed, state[at.PERSON_WEIGHT] + SLIDING) + 2 * larger(allowed - press, 0)
+    size = root_guess(dot(push, push))
+    return fade(state, press, (most << 12) // size) if size > most else press
 
 
 def fade(state: ptr32, press: int, share: int) -> int:

@@ -106,6 +106,7 @@ def test_a_board_that_stops_altogether_is_back_before_the_drives_let_go():
     [
         pytest.param(508, "cuff-released", id="strap-while-yielding"),
         pytest.param(2101, "cuff-released", id="strap-on-a-rest"),
+        pytest.param(5395, "host-silent", id="servo-holds-an-empty-cuff-down"),
         pytest.param(1666, "drive-limp", id="trip-while-falling"),
         pytest.param(341, "board-reset", id="strap-in-a-reset"),
         pytest.param(5363, "board-reset", id="reset-while-helping"),
