@@ -52,7 +52,8 @@ class Tour:
         robot = self._robot
         was_holding = robot.state.mode != "idle"
         robot.hold()
-        robot.set_person(self.person, "forearm")
+        # A guessed shoulder that is off would read as a lean, and move the zones into the way.
+        robot.set_person(self.person, "forearm", "fixed-torso")
         if was_holding:
             self._move(self._start, _TAKING_OVER, counts=False)
         self._move(self._start + np.array([0, 0, LIFT]), LIFT_TIME)
