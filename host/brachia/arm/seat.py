@@ -18,7 +18,7 @@ SPREAD = 1 / 3  # the seat's variance along each axis, on the scale of the noise
 LENGTH_NOISE, OUTWARD_NOISE = 3 / 256, 2.0  # each a variance × path
 FORGETTING = 3 / 256  # the share of the shift that fades in an upper arm of path
 SURPRISE = 20  # times the square of the arm's excess fades too: the person has moved again
-LEAN_DOUBT = 320  # how fast a lean along the arm discounts the length
+LEAN_DOUBT = 640  # how fast a lean along the arm discounts the length
 # A shift is clear where CLEAR · (shift, 1) is longer than 1. Girdles seldom mimic such a one, and
 # nor does a shoulder that keeps still.
 CLEAR = ((4.1, 0.0, 0.0, -0.24), (0.0, 8.4, 0.0, 0.09), (-2.4, 0.0, 10.5, -0.11))
