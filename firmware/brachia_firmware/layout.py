@@ -192,7 +192,7 @@ SKIPPED = _words()  # fraction of a tick, carried over
 PAUSED = _words()  # 1 if the schedule skips this tick
 TUNNEL_SLACK = _words()  # length
 
-# Keeping out: of three zones of the body, four planes, hurry, and the arm's own shoulder
+# Keeping out: of three zones of the body, four planes, hurry, the own shoulder and the rest
 NORMALS = _words(3 * 10)  # direction, out of each
 ALLOWED = _words(10)  # force towards each
 HAND = _words(3)  # length: its end, from the cuff

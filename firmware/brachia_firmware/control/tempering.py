@@ -3,8 +3,9 @@
 from .. import layout as at
 from ..compiled import ptr32, stage
 from ..fixed import ONE, WHOLE, clamp, larger, size_of, smaller, within
+from ..safety.allowances import survey_zones
 from ..safety.handover import HANDOVER_TICKS
-from ..safety.keep_out import keep_out, survey_zones
+from ..safety.keep_out import keep_out
 from ..safety.limits import force_limit
 from ..stored import add_along, make_direction, part
 from ..vectors import clamped, load, over, plus, store, times
