@@ -7,8 +7,14 @@ from ..vectors import Vector, along, clamped, load, minus, store
 
 
 def put_shoulder(state: ptr32, shoulder: Vector) -> None:
+    store(state, at.BODY_SHOULDER, shoulder)
+    lean_to_shoulder(state)
+
+
+@stage
+def lean_to_shoulder(state: ptr32) -> None:
     """The trunk leans as far as the line from the hip to the shoulder."""
-    shoulder = clamped(shoulder, METRE)
+    shoulder = clamped(load(state, at.BODY_SHOULDER), METRE)
     store(state, at.BODY_SHOULDER, shoulder)
     state[at.LEAN_RISE] = shoulder[1]
     state[at.LEAN_RUN] = shoulder[2] + state[at.PERSON_TRUNK]

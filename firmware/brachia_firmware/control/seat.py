@@ -42,7 +42,8 @@ def learn_seat(
     unshifted = minus(elbow, seat_girdle(upper, forearm))
     arm = clamped(minus(unshifted, offset_in(state, SEAT)), FARTHEST)
     leaning = (within(lean, 0, UPPER_ARM) * upper[1]) >> 13
-    upright = (stride << 13) // (UPPER_ARM + ((leaning * leaning) >> 6) * LEAN_DOUBT // 128)
+    doubt = UPPER_ARM + ((leaning * leaning) >> 6) * LEAN_DOUBT // 128
+    upright = ((stride << 14) // doubt + 1) >> 1  # in a lean it is a few counts, so it is rounded
     usual, excess = rounded(times(arm, SEAT_SPREAD), 13), excess_of(arm)
     learn(state, SEAT, arm, usual, excess, upright, LENGTH_NOISE)
     outward = (OUTWARD[0] * UPPER_ARM + OUTWARD[1] * upper[1] + OUTWARD[2] * forearm[0]) >> 14
