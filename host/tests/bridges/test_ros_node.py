@@ -157,7 +157,8 @@ def test_a_node_that_allows_motion_obeys_good_commands_only(ros, until, person, 
     assert peer.call("stop").message == "hold"
     until(lambda: "Refused wrench: The robot was stopped" in ros.said())
     peer.stream()
-    assert mode(peer) == "hold" and peer.call("hold").success
+    until(lambda: mode(peer) == "hold")  # the topic may lag behind the service's answer
+    assert peer.call("hold").success
 
     start = xyz(latest(peer, "/cuff/pose").pose.position)
     first = peer.count("/cuff/twist")
